@@ -1,0 +1,56 @@
+"""Lag-order selection for vector autoregressions.
+
+>>> import varorder
+>>> series = varorder.VARProcess([0.5, -0.3]).simulate(2000, rng=0)
+>>> varorder.select_order(series, max_order=6).orders["mic"]
+2
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from varorder.core.process import VARProcess
+    from varorder.exceptions import InputError
+    from varorder.selection.fits import LagFits
+    from varorder.selection.forecast import Backtest, backtest
+    from varorder.selection.result import OrderSelection
+    from varorder.selection.select import select_order
+    from varorder.study.replay import replay, replay_process
+
+__version__ = "0.1.0"
+__all__ = [
+    "Backtest",
+    "InputError",
+    "LagFits",
+    "OrderSelection",
+    "VARProcess",
+    "backtest",
+    "replay",
+    "replay_process",
+    "select_order",
+]
+
+# Loaded on first use: every pipeline job imports this package, and most need little of it.
+_MODULES = {
+    "Backtest": "selection.forecast",
+    "InputError": "exceptions",
+    "LagFits": "selection.fits",
+    "OrderSelection": "selection.result",
+    "VARProcess": "core.process",
+    "backtest": "selection.forecast",
+    "replay": "study.replay",
+    "replay_process": "study.replay",
+    "select_order": "selection.select",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'varorder' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"varorder.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

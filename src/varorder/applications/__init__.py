@@ -1,0 +1,1 @@
+"""Forecast comparisons on real data."""

@@ -1,0 +1,1 @@
+"""The config: its definition, reading and checks."""

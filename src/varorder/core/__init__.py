@@ -1,0 +1,1 @@
+"""Processes and least squares: arrays in, arrays out."""

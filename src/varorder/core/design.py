@@ -1,0 +1,133 @@
+"""The regression of a series on its own lags, and its Gram matrix from one pass."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from varorder.core.linalg import Array
+
+# Narrow series are folded to about this many columns, where BLAS reaches its speed.
+_FOLDED_WIDTH = 24
+
+
+@dataclass(frozen=True)
+class LagDesign:
+    """Rows ``[regressors, lag 1, ..., lag depth, lag 0]``, never held all at once.
+
+    ``series`` is (n, k), or (replicates, n, k). ``regressors`` is (n, d).
+    """
+
+    series: Array
+    regressors: Array
+    depth: int
+
+    @property
+    def n(self) -> int:
+        return int(self.series.shape[-2])
+
+    @property
+    def k(self) -> int:
+        return int(self.series.shape[-1])
+
+    @property
+    def d(self) -> int:
+        return int(self.regressors.shape[1])
+
+    @property
+    def predictors(self) -> int:
+        return self.d + self.k * self.depth
+
+    def part(self, start: int, stop: int) -> Self:
+        """Rows ``start`` to ``stop`` as a series of their own."""
+        return replace(
+            self, series=self.series[..., start:stop, :], regressors=self.regressors[start:stop]
+        )
+
+    def rows(self, start: int, stop: int) -> Array:
+        """The rows whose targets are at times ``start`` to ``stop``; zero outside the series."""
+        batch, depth, count = self.series.shape[:-2], self.depth, stop - start
+        origin = start - depth
+        padded = np.zeros((*batch, count + depth, self.k))
+        inside = self.series[..., max(origin, 0) : stop, :]
+        skipped = max(-origin, 0)
+        padded[..., skipped : skipped + inside.shape[-2], :] = inside
+        times = np.arange(count)[:, None] + np.arange(depth - 1, -2, -1) % (depth + 1)
+        lags = padded.take(times, axis=-2).reshape(*batch, count, self.k * (depth + 1))
+        if not self.d:
+            return lags
+        regressors = np.zeros((*batch, count, self.d))
+        known = self.regressors[start:stop]
+        regressors[..., : len(known), :] = known
+        return np.concatenate([regressors, lags], axis=-1)
+
+    @cached_property
+    def early_rows(self) -> Array:
+        """The first ``depth`` rows, which only orders below ``depth`` can use."""
+        return self.rows(0, self.depth)
+
+    @cached_property
+    def products(self) -> Array:
+        """``[..., i, h, j]`` is the sum over t of ``z[t, i] * z[t + h, j]``, for h to ``depth``."""
+        batch, k = self.series.shape[:-2], self.k
+        fold = max(1, min(_FOLDED_WIDTH // k, self.depth))
+        width, length, shifts = fold * k, -(-self.n // fold), -(-self.depth // fold) + 1
+        padded = np.empty((*batch, (length + shifts) * fold, k))
+        padded[..., : self.n, :] = self.series
+        padded[..., self.n :, :] = 0
+        folded = padded.reshape(*batch, -1, width)
+        blocks = np.empty((*batch, width, shifts * width))
+        for shift in range(shifts):
+            np.matmul(
+                folded[..., :length, :].mT,
+                folded[..., shift : shift + length, :],
+                out=blocks[..., shift * width : (shift + 1) * width],
+            )
+        # Lag h is spread along the h-th diagonal of k-by-k blocks.
+        *outer, row, item = blocks.strides
+        diagonals = as_strided(
+            blocks,
+            (*batch, fold, k, (self.depth + 1) * k),
+            (*outer, k * (row + item), row, item),
+        )
+        summed: Array = diagonals.sum(axis=-3)
+        return summed.reshape(*batch, k, self.depth + 1, k)
+
+    @cached_property
+    def gram(self) -> Array:
+        """The Gram matrix of the rows from time ``depth`` on, which every order can use."""
+        d, k, depth, lagged = self.d, self.k, self.depth, self.k * self.depth
+        batch = self.series.shape[:-2]
+        late_rows = self.rows(self.n, self.n + depth)
+        edges = np.concatenate([self.early_rows, late_rows], axis=-2)
+        gram = -edges.mT @ edges
+        # The zero-padded series has a block-Toeplitz Gram matrix: windows on one strip of blocks.
+        ahead = self.products.swapaxes(-1, -3)[..., 1:, :]
+        strip = np.concatenate([self.products[..., ::-1, :], ahead], axis=-2)
+        strip = strip.reshape(*batch, k, -1)
+        for position, lag in enumerate([*range(1, depth + 1), 0]):
+            block_row = gram[..., d + position * k : d + (position + 1) * k, d:]
+            window = strip[..., (depth - lag) * k :]
+            block_row[..., :lagged] += window[..., k : k + lagged]
+            block_row[..., lagged:] += window[..., :k]
+        if d:
+            shared = self.regressors[depth:].T
+            gram[..., :d, :d] = shared @ shared.T
+            gram[..., :d, d:] = np.concatenate(
+                [
+                    shared @ self.series[..., depth - lag : self.n - lag, :]
+                    for lag in [*range(1, depth + 1), 0]
+                ],
+                axis=-1,
+            )
+            gram[..., d:, :d] = gram[..., :d, d:].mT
+        return gram
+
+    @cached_property
+    def sums_of_squares(self) -> Array:
+        """Each column's sum of squares over the whole series: the scale of ``gram``'s rounding."""
+        own = self.products[..., 0, :].diagonal(axis1=-2, axis2=-1)
+        fixed = np.broadcast_to((self.regressors**2).sum(axis=0), (*own.shape[:-1], self.d))
+        return np.concatenate([fixed, *[own] * (self.depth + 1)], axis=-1)

@@ -1,0 +1,52 @@
+"""Batched linear algebra that NumPy lacks.
+
+SciPy has triangular solves, but ships a second BLAS whose threads compete with NumPy's, and
+importing it would slow the start of every job.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+EPSILON = float(np.finfo(np.float64).eps)
+_SMALL_BLOCK = 26
+
+
+def diagonal(matrices: Array) -> Array:
+    return matrices.diagonal(axis1=-2, axis2=-1)
+
+
+def solve_triangular(triangle: Array, right: Array, *, lower: bool) -> Array:
+    """Solve ``triangle @ x = right`` by halves, so that matrix products do most of the work."""
+    solution = np.array(right, order="C")
+    _substitute(triangle, solution, lower)
+    return solution
+
+
+def _substitute(triangle: Array, right: Array, lower: bool) -> None:
+    size = triangle.shape[-1]
+    if size <= _SMALL_BLOCK:
+        # The transpose of a lower triangle inverts without pivoting, whatever its scaling.
+        inverse = np.linalg.inv(triangle.mT).mT if lower else np.linalg.inv(triangle)
+        right[...] = inverse @ right
+        return
+    first, second = slice(size // 2), slice(size // 2, size)
+    if not lower:
+        first, second = second, first
+    _substitute(triangle[..., first, first], right[..., first, :], lower)
+    right[..., second, :] -= triangle[..., second, first] @ right[..., first, :]
+    _substitute(triangle[..., second, second], right[..., second, :], lower)
+
+
+def column_means(series: Array) -> Array:
+    """Means over time, as a product: ``mean(axis=-2)`` is slow on few columns."""
+    n = series.shape[-2]
+    return np.ones(n) @ series / n
+
+
+def centre(series: Array, means: Array) -> Array:
+    """``series - means`` along one flat axis: broadcasting is slow on few columns."""
+    repeated = np.repeat(means[..., None, :], series.shape[-2], axis=-2)
+    return np.subtract(series, repeated, out=repeated)

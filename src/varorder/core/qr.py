@@ -1,0 +1,72 @@
+"""The same fits by QR, for data whose Gram matrix is unsafe: trending or nearly collinear."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from varorder.core.design import LagDesign
+from varorder.core.linalg import EPSILON, Array, Indices, diagonal
+
+
+class SingularDesignError(ArithmeticError):
+    """A column of the design is a combination of earlier ones, to within rounding.
+
+    Columns count the regressors first, then the series, whatever their lag.
+    """
+
+    def __init__(self, column: int, partners: list[int]) -> None:
+        super().__init__("the series is fitted exactly, or its columns are dependent")
+        self.column = column
+        self.partners = partners
+
+
+def row_blocks(design: LagDesign, start: int, stop: int) -> Iterator[Array]:
+    """The design a few rows at a time, which keeps memory linear in n."""
+    step = max(2048, 2 * design.predictors)
+    for first in range(start, stop, step):
+        yield design.rows(first, min(first + step, stop))
+
+
+def triangular_factor(design: LagDesign, start: int, stop: int, offsets: Array) -> Array:
+    """R of the rows ``start`` to ``stop`` of one series, checked for full rank.
+
+    ``offsets`` are the means already taken out of the series: they say how coarsely the
+    original values were rounded.
+    """
+    factor = np.zeros((design.predictors + design.k,) * 2)
+    for block in row_blocks(design, start, stop):
+        factor = np.linalg.qr(np.vstack([factor, block]), mode="r")
+    offsets = np.concatenate([np.zeros(design.d), np.tile(abs(offsets), design.depth + 1)])
+    rounding = EPSILON * (100 * np.linalg.norm(factor, axis=0) + offsets * np.sqrt(stop - start))
+    _check_rank(design, factor / np.where(rounding > 0, rounding, 1))
+    return factor
+
+
+def _check_rank(design: LagDesign, factor: Array) -> None:
+    """Find the first column whose own part is smaller than the rounding (1) that went into it."""
+    lost = ~(abs(diagonal(factor)) > 1)
+    size = int(lost.argmax()) if lost.any() else len(factor)
+    with np.errstate(all="ignore"):
+        lost[:size] = ~(np.linalg.norm(np.linalg.inv(factor[:size, :size]), axis=0) < 1)
+    if not lost.any():
+        return
+    first = int(lost.argmax())
+    weights = np.linalg.solve(factor[:first, :first], factor[:first, first])
+    norms = np.linalg.norm(factor, axis=0)
+    involved = np.flatnonzero(abs(weights) * norms[:first] > 1e-4 * norms[first])
+    source = [*range(design.d), *[*range(design.d, design.d + design.k)] * (design.depth + 1)]
+    raise SingularDesignError(source[first], sorted({source[i] for i in involved}))
+
+
+def fit_factors(
+    design: LagDesign, orders: Indices, starts: Indices, offsets: Array
+) -> Iterator[tuple[int, Array]]:
+    """Each fit's index and R, from the deepest down: drop a lag's columns, add the rows gained."""
+    k, start = design.k, design.depth
+    factor = triangular_factor(design, start, design.n, offsets)
+    for index in reversed(range(len(orders))):
+        columns = np.r_[: design.d + k * orders[index], -k:0]
+        gained = design.early_rows[starts[index] : start]
+        factor = np.linalg.qr(np.vstack([factor[:, columns], gained[:, columns]]), mode="r")
+        start = starts[index]
+        yield index, factor

@@ -1,0 +1,75 @@
+"""The VAR recursion as matrix products, with no loop over time."""
+
+from functools import cached_property
+
+import numpy as np
+
+from varorder.core.linalg import Array
+
+_BLOCK_WIDTH = 48
+_NEGLIGIBLE = 1e-18
+
+
+def companion(coefficients: Array) -> Array:
+    order, k, _ = coefficients.shape
+    matrix = np.eye(order * k, k=-k)
+    matrix[:k] = np.hstack(list(coefficients))
+    return matrix
+
+
+def spectral_radius(coefficients: Array) -> float:
+    if not len(coefficients):
+        return 0.0
+    return float(abs(np.linalg.eigvals(companion(coefficients))).max())
+
+
+def squarings(matrix: Array) -> list[Array]:
+    """The powers 1, 2, 4, ... of a stable matrix, until they no longer matter."""
+    powers: list[Array] = []
+    while abs(matrix).max() > _NEGLIGIBLE and len(powers) < 64:
+        powers.append(matrix)
+        matrix = matrix @ matrix
+    return powers
+
+
+class Recursion:
+    """Runs ``z[t] = A1 z[t-1] + ... + Ap z[t-p] + e[t]`` from rest, a block of steps at a time.
+
+    One product gives each block's response to its own errors. The states that blocks hand on
+    follow a first-order recursion, which doubling solves in a few more products.
+    """
+
+    def __init__(self, coefficients: Array) -> None:
+        self._coefficients = coefficients
+        self._order, self._k, _ = coefficients.shape
+        self.block = max(self._order, _BLOCK_WIDTH // self._k, 1)
+
+    @cached_property
+    def _responses(self) -> Array:
+        """A block's values, as a map of the ``order`` rows before it and of its errors."""
+        order, k = self._order, self._k
+        values = np.eye((order + self.block) * k).reshape(-1, order + self.block, k)
+        for step in range(order, order + self.block):
+            for lag, matrix in enumerate(self._coefficients, start=1):
+                values[:, step] += values[:, step - lag] @ matrix.T
+        return np.ascontiguousarray(values[:, order:].reshape(len(values), -1))
+
+    @cached_property
+    def _carries(self) -> list[Array]:
+        state = self._order * self._k
+        return squarings(np.ascontiguousarray(self._responses[:state, -state:]))
+
+    def __call__(self, errors: Array) -> Array:
+        """(..., steps, k) errors to a series of the same shape."""
+        if not self._order:
+            return errors
+        *batch, steps, k = errors.shape
+        state, blocks = self._order * k, -(-steps // self.block)
+        padded = np.zeros((*batch, blocks * self.block, k))
+        padded[..., :steps, :] = errors
+        series = padded.reshape(*batch, blocks, -1) @ self._responses[state:]
+        states = series[..., :-1, -state:].copy()
+        for doubling, carry in enumerate(self._carries):
+            states[..., 2**doubling :, :] += states[..., : -(2**doubling), :] @ carry
+        series[..., 1:, :] += states @ self._responses[:state]
+        return series.reshape(*batch, -1, k)[..., :steps, :]

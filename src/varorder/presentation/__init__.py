@@ -1,0 +1,1 @@
+"""Figures, tables and pages: frames in, files out."""

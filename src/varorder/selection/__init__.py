@@ -1,0 +1,1 @@
+"""The criteria, order selection and forecast evaluation."""

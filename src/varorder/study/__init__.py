@@ -1,0 +1,1 @@
+"""Simulation studies: draws, replicates, summaries and claims."""

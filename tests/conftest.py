@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from threadpoolctl import threadpool_limits
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_blas_thread():
+    with threadpool_limits(1):
+        yield
+
+
+def _folder(variable, holds):
+    if not os.environ.get(variable):
+        pytest.skip(f"set {variable} to a folder with {holds}")
+    return Path(os.environ[variable]).resolve()
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    return _folder("VARORDER_DATA_DIR", "the files in config/downloads.yaml")
+
+
+@pytest.fixture(scope="session")
+def reference_dir():
+    return _folder("VARORDER_REFERENCE_DIR", "R's VARselect tables (published.json, canada.csv)")

@@ -1,0 +1,74 @@
+"""One regression an order, written as the formulas read: what the fast code is checked against."""
+
+import numpy as np
+
+
+def lagged(series, order, start, regressors=None):
+    n = len(series)
+    fixed = np.empty((n, 0)) if regressors is None else regressors
+    return np.hstack([fixed[start:], *(series[start - j : n - j] for j in range(1, order + 1))])
+
+
+def fit(series, order, start, regressors=None):
+    design = lagged(series, order, start, regressors)
+    scales = np.linalg.norm(design, axis=0)
+    return np.linalg.lstsq(design / scales, series[start:], rcond=None)[0] / scales[:, None]
+
+
+def residuals(series, order, start, regressors=None):
+    coefficients = fit(series, order, start, regressors)
+    return series[start:] - lagged(series, order, start, regressors) @ coefficients
+
+
+def covariance(series, order, start, regressors=None):
+    errors = residuals(series, order, start, regressors)
+    return errors.T @ errors / len(errors)
+
+
+def held_out(series, order, regressors=None):
+    cut = 7 * len(series) // 10
+    early, late = (None, None) if regressors is None else (regressors[:cut], regressors[cut:])
+    coefficients = fit(series[:cut], order, order, early)
+    errors = series[cut + order :] - lagged(series[cut:], order, order, late) @ coefficients
+    return (errors**2).sum(axis=1).mean()
+
+
+def scores(data, top, *, bound=0.0, common=False, regressors=None):
+    series = data - data.mean(axis=0)
+    k, p = series.shape[1], np.arange(top + 1)
+    d = 0 if regressors is None else regressors.shape[1]
+    n = len(series) - top * common
+    s = np.array([covariance(series, q, top if common else q, regressors) for q in p])
+    near = covariance(series, top, 2 * top if common else top, regressors)
+    far = covariance(series, 2 * top, 2 * top, regressors)
+    logdet, loss = np.linalg.slogdet(s)[1], np.trace(s, axis1=1, axis2=2)
+    h = np.array([held_out(series, q, regressors) for q in range(2 * top + 1)])
+    scale, weight = np.sqrt(n / (k * k * np.log(n))) / top, np.linalg.inv(s[top])
+    count, rows, m = k * k * p + k * d, n if common else n - p, k * p + d
+    return {
+        "aic": logdet + 2 * count / n,
+        "bic": logdet + np.log(n) * count / n,
+        "hq": logdet + 2 * np.log(np.log(n)) * count / n,
+        "fpe": ((rows + m) / (rows - m)) ** k * np.exp(logdet),
+        "mic": loss + abs(np.trace(near - far)) * scale * p,
+        "mic-sp": loss + abs(np.diff(h[top:])).mean() * p,
+        "mic-mt": h[: top + 1],
+        "mic-oracle": loss + bound / 2 * p,
+        "mic-w": np.trace(weight @ s, axis1=1, axis2=2)
+        + abs(np.trace(weight @ (near - far))) * scale * p,
+    }
+
+
+def rolling(data, order, window, regressors=None):
+    """Forecasts in the data's units, and wMSFE, refitting every standardized window."""
+    fixed = np.ones((len(data), 1)) if regressors is None else regressors
+    forecasts, targets, errors = [], [], []
+    for t in range(window, len(data)):
+        past = data[t - window : t]
+        mean, sd = past.mean(axis=0), past.std(axis=0, ddof=1)
+        rows, extra = (data[t - window : t + 1] - mean) / sd, fixed[t - window : t + 1]
+        forecast = lagged(rows, order, window, extra)[0] @ fit(rows[:-1], order, order, extra[:-1])
+        forecasts.append(mean + sd * forecast)
+        targets.append(rows[-1])
+        errors.append(rows[-1] - forecast)
+    return np.array(forecasts), (np.square(errors) / np.var(targets, axis=0, ddof=1)).mean()
