@@ -1,0 +1,122 @@
+# yaml-language-server: $schema=schema.json
+# The paper's whole study. config/README.md explains every key.
+
+# Defaults of every study.
+seed: 251119761  # the paper's arXiv number
+replicates: 250
+max_order: 10
+criteria: [aic, bic, hq, mic, mic-sp, mic-mt, mic-oracle]
+
+# A random lag has floor(k² (1 - sparsity)) entries, each with a random sign.
+processes:
+  ar2: {coefficients: [0.3, 0.1]}
+  var2_2:
+    dimension: 2
+    lags:
+      - {sparsity: 0.25, magnitude: [0.1, 0.3]}
+      - {sparsity: 0.5, magnitude: [0.07, 0.2]}
+  var5_3:
+    dimension: 5
+    lags:
+      - {sparsity: 0.6, magnitude: [0.1, 0.3]}
+      - {sparsity: 0.6, magnitude: [0.1, 0.2]}
+      - {sparsity: 0.6, magnitude: [0.05, 0.1]}
+  var10_3:
+    dimension: 10
+    lags:
+      - {sparsity: 0.4, magnitude: [0.1, 0.3]}
+      - {sparsity: 0.8, magnitude: [0, 0.2]}
+      - {sparsity: 0.8, magnitude: [0, 0.1]}
+  var3_2:
+    dimension: 3
+    lags:
+      - {sparsity: 0.3, magnitude: [0.1, 0.3]}
+      - {sparsity: 0.6, magnitude: [0.1, 0.2]}
+  # For the population-loss figure. The paper does not give its coefficients.
+  ar3: {coefficients: [0.4, -0.3, 0.35]}
+  ar4: {coefficients: [0.45, 0.2, -0.3, 0.35]}
+  ar7: {coefficients: [0.35, -0.25, 0.2, 0.15, -0.2, 0.15, 0.3]}
+
+errors:
+  diagonal: {kind: diagonal, label: diagonal Gaussian}
+  correlated: {kind: correlated, label: correlated Gaussian}
+  mixture: {kind: mixture, components: 5, mean_range: [-5, 5], label: Gaussian mixture}
+  switching: {kind: switching, segments: 10, mean_range: [-0.5, 0.5], label: regime-switching}
+  # Not in the paper: for the robustness run.
+  t5: {kind: student_t, df: 5, label: Student t}
+  t5_correlated: {kind: student_t, df: 5, covariance: random, label: correlated Student t}
+  garch: {kind: garch, alpha: 0.1, beta: 0.85, label: GARCH}
+  garch_correlated:
+    {kind: garch, alpha: 0.1, beta: 0.85, covariance: random, label: correlated GARCH}
+
+studies:
+  diagonal: &grid
+    processes: [ar2, var2_2, var5_3, var10_3]
+    errors: [diagonal]
+    sample_sizes: [250, 500, 1000, 2000, 5000]
+    skip: {var10_3: [250]}
+  correlated: {<<: *grid, errors: [correlated]}
+  mixture: {<<: *grid, errors: [mixture]}
+  switching: &switching
+    processes: [var3_2]
+    errors: [switching]
+    sample_sizes: [250, 500, 1000, 2000, 5000]
+  switching_large: {<<: *switching, sample_sizes: [10_000, 25_000, 50_000, 75_000, 100_000]}
+
+figures:
+  accuracy_overview:
+    {studies: [diagonal], processes: [ar2, var10_3], criteria: &four [aic, bic, hq, mic]}
+  population_loss: {kind: population_loss, variances: {ar3: 1.2, ar4: 0.7, ar7: 0.9}}
+  accuracy_diagonal: &accuracy {studies: [diagonal], criteria: *four, extras: true}
+  accuracy_correlated: {<<: *accuracy, studies: [correlated]}
+  accuracy_mixture: {<<: *accuracy, studies: [mixture]}
+  accuracy_switching: {<<: *accuracy, studies: [switching]}
+  accuracy_switching_large: {<<: *accuracy, studies: [switching_large]}
+  mic_variants: {<<: *accuracy, criteria: [mic, mic-sp, mic-mt]}
+  over_under_diagonal_small: &over_under
+    studies: [diagonal]
+    processes: [ar2, var2_2]
+    criteria: [aic, bic, hq, mic-oracle]
+    measures: [accuracy, over, under]
+  over_under_diagonal_large: {<<: *over_under, processes: [var5_3, var10_3]}
+  over_under_correlated: {<<: *over_under, studies: [correlated], processes: null}
+
+# `snakemake robustness` repeats the studies over many draws and judges claims.yaml.
+robustness:
+  draws: 40
+  replicates: 100
+  extra_criteria: [mic-w]  # this project's addition
+  extra_studies:
+    student_t: {<<: *grid, errors: [t5, t5_correlated], criteria: *four}
+    garch: {<<: *grid, errors: [garch, garch_correlated], criteria: *four}
+
+# `snakemake applications` compares forecasts. The sources are in downloads.yaml.
+applications:
+  covid:
+    title: COVID-19 in New York City
+    source: nyc_covid
+    time: date_of_interest
+    columns: [CASE_COUNT, HOSPITALIZED_COUNT, DEATH_COUNT]
+    start: 2020-02-29
+    end: 2024-07-08
+    transform: [diff]
+    missing: error
+    max_order: 30
+    stationarity_tests: true
+    paper: {aic: [30, 1.334], bic: [24, 1.301], hq: [30, 1.334], mic: [8, 1.036]}
+  stocks16: &stocks
+    title: Realized variances, 16 indices
+    source: oxford_man
+    columns:
+      [AEX, AORD, BFX, BVSP, DJI, FCHI, FTSE, GDAXI, HSI, IXIC, KS11, MXX, RUT, SPX, SSMI, STOXX50E]
+    start: 2000-01-03
+    end: 2018-06-27
+    transform: [log]
+    missing: drop
+    max_order: 10
+    paper: {aic: [7, 0.485], bic: [2, 0.504], hq: [4, 0.487], mic: [9, 0.491]}
+  stocks7:
+    <<: *stocks
+    title: Realized variances, 7 indices
+    columns: [FCHI, FTSE, GDAXI, HSI, KS11, N225, SPX]
+    paper: {aic: [8, 0.493], bic: [4, 0.497], hq: [6, 0.492], mic: [6, 0.492]}
