@@ -3,6 +3,7 @@
 To add one, write its function and give it a row in ``CRITERIA``.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -92,6 +93,9 @@ class Criterion:
 
     def rows_suffice(self, n: int, k: int, d: int, max_order: int) -> bool:
         return rows_suffice(n, k, d, self.reach * max_order, held_out=self.held_out)
+
+    def rows_needed(self, k: int, max_order: int) -> int:
+        return bisect_left(range(10**9), True, key=lambda n: self.rows_suffice(n, k, 0, max_order))
 
 
 CRITERIA = {

@@ -1,0 +1,106 @@
+"""Read YAML without its traps: ``1e4`` is a number, ``no`` is text and ``010`` is ten."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from varorder.exceptions import InputError
+
+_LARGEST_FILE = 20_000_000
+_MOST_VALUES = 2_000_000
+_SCALARS = {
+    "null": r"~|null|Null|NULL|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?[0-9]+(_[0-9]+)*",
+    "float": r"[-+]?([0-9][0-9_]*\.?[0-9_]*|\.[0-9]+)([eE][-+]?[0-9]+)?",
+    "merge": r"<<",
+}
+
+
+class _Loader(yaml.SafeLoader):
+    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012 (PyYAML's own class attribute)
+
+
+for _tag, _pattern in _SCALARS.items():
+    _Loader.yaml_implicit_resolvers.setdefault(None, []).append(
+        (f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})\\Z"))
+    )
+_Loader.add_constructor("tag:yaml.org,2002:int", lambda _, node: int(str(node.value)))
+
+
+def read_yaml(path: Path, shown: str) -> dict[str, Any]:
+    """The file's mapping. ``shown`` is its name in messages."""
+    loader = None
+    text = _read_text(path, shown)
+    try:
+        loader = _Loader(text)
+        root = loader.get_single_node()
+        if not isinstance(root, yaml.MappingNode):
+            raise InputError(f'{shown}: the file holds no settings. Write "key: value" lines.')
+        _inspect(root, shown, (), [_MOST_VALUES])
+        content: dict[str, Any] = loader.construct_document(root)
+    except yaml.MarkedYAMLError as error:
+        raise InputError(_syntax_message(error, shown, text)) from None
+    except yaml.YAMLError as error:
+        reason = str(error).splitlines()[0]
+        raise InputError(f"{shown}: {reason}. Save the file as plain UTF-8 text.") from None
+    except RecursionError:
+        raise InputError(f"{shown}: the settings nest without end. Check the anchors.") from None
+    return content
+
+
+def _read_text(path: Path, shown: str) -> str:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_FILE + 1)
+    except OSError as error:
+        hint = "" if path.suffix else " Write targets before --configfile, not after it."
+        raise InputError(f"{shown}: {error.strerror}. Check the path.{hint}") from None
+    if len(content) > _LARGEST_FILE:
+        raise InputError(f"{shown}: the file is over 20 MB. Is it really the config?")
+    try:
+        if b"\0" not in content:
+            return content.removeprefix(codecs.BOM_UTF8).decode()
+        line = 1
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+    raise InputError(f"{shown}, line {line}: the file is not UTF-8 text. Save it as UTF-8.")
+
+
+def _inspect(node: yaml.Node, shown: str, keys: tuple[str, ...], budget: list[int]) -> None:
+    """Refuse repeated keys, make every key text, and bound what aliases expand to."""
+    budget[0] -= 1
+    if budget[0] < 0:
+        raise InputError(f"{shown}: over {_MOST_VALUES:,} values. Check the anchors and aliases.")
+    if isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _inspect(item, shown, keys, budget)
+    elif isinstance(node, yaml.MappingNode):
+        lines: dict[str, int] = {}
+        for key, value in node.value:
+            name, line = str(key.value), key.start_mark.line + 1
+            if name in lines:
+                raise InputError(
+                    f"{shown}: {'.'.join((*keys, name))}: the key appears twice, on lines "
+                    f"{lines[name]} and {line}. Merge the two, or rename one."
+                )
+            lines[name] = line
+            if isinstance(key, yaml.ScalarNode) and name != "<<":
+                key.tag = "tag:yaml.org,2002:str"
+            _inspect(value, shown, (*keys, name), budget)
+
+
+def _syntax_message(error: yaml.MarkedYAMLError, shown: str, text: str) -> str:
+    mark = error.problem_mark or error.context_mark
+    line = mark.line if mark else 0
+    source = "".join(text.splitlines()[line : line + 1])
+    cause = f"{error.context}, {error.problem}" if error.context else error.problem
+    if error.context_mark and error.context_mark.line != line:
+        cause = f"{error.context} from line {error.context_mark.line + 1}, {error.problem}"
+    remedy = "Check the indentation, and that every bracket and quote is closed."
+    if "\t" in source:
+        remedy = "Use spaces, not tabs."
+    return f"{shown}, line {line + 1}: broken YAML: {cause}. {remedy}\n    {source.strip()}"

@@ -1,0 +1,54 @@
+"""Run one task: ``python -m varorder.pipeline.job TASK THREADS OUTPUT...``."""
+
+import errno
+import importlib
+import inspect
+import json
+import logging
+import os
+import sys
+from pathlib import Path
+
+from varorder.exceptions import InputError
+
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def run(task_file: Path, threads: int, outputs: list[Path]) -> None:
+    task = json.loads(task_file.read_text(encoding="utf-8"))
+    receipt = Path(task["receipt"]) if task.get("receipt") else None
+    if receipt:
+        receipt.unlink(missing_ok=True)
+    module, _, name = task["function"].partition(":")
+    function = getattr(importlib.import_module(module), name)
+    if "workers" in inspect.signature(function).parameters:
+        task["arguments"]["workers"] = threads
+    function(*outputs, **task["arguments"])
+    if receipt:
+        receipt.write_text(task_file.name, encoding="utf-8")
+
+
+def main() -> None:
+    # The job's threads go to its workers. NumPy reads these when it is first imported.
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("varorder").setLevel(logging.INFO)
+    task_file, threads, *outputs = sys.argv[1:]
+    try:
+        run(Path(task_file), int(threads), [Path(output) for output in outputs])
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        remedy = "Free some space" if error.errno == errno.ENOSPC else "Fix that"
+        sys.exit(f"Error: {error}. {remedy}, and run again: finished work is kept.")
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. Run again to finish.")
+
+
+if __name__ == "__main__":
+    main()
