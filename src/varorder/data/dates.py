@@ -1,0 +1,140 @@
+"""Dates, months and quarters as people write them."""
+
+import datetime
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from varorder.data.numbers import is_missing
+from varorder.data.table import Column
+from varorder.exceptions import InputError
+
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?( ?(z|utc|gmt|[-+]\d\d(:?\d\d)?))?"
+_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
+_DAY = r"\d{1,2}(st|nd|rd|th)?"
+_SHAPES = [
+    r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.] ?\d{1,2}[-/.] ?(\d\d|\d{4})",
+    r"\d{4}年\d{1,2}月(\d{1,2}日)?",
+    r"\d{4}[-/:]\d{1,2}|\d{1,2}[-/]\d{4}",
+    r"\d{4}[-/:._ ]?(q[1-4]|[mw]\d{1,2})|(q[1-4]|[1-4]q)[-/' ]*(\d\d|\d{4})",
+    rf"({_DAY}[-/. ]*)?{_MONTH}[-/ ]*({_DAY},? )?(\d\d|\d{{4}})|\d{{4}}[-/ ]?{_MONTH}([-/ ]\d\d?)?",
+]
+_DATE = rf"({'|'.join(_SHAPES)})(,?[ t]{_CLOCK})?"
+
+# Every spelling is rewritten to fields with single spaces between them, then tried in these orders.
+_REWRITES = [
+    (r"^(?:q([1-4])|([1-4])q)[-/' ]*(\d+)$", r"\3q\1\2"),
+    *((rf"[-/:._ ]?q{quarter}$", f" {3 * quarter - 2}") for quarter in range(1, 5)),
+    (r"^(\d{4})[-/:._ ]?w(\d+)$", r"\1 w\2 1"),
+    (r"^(\d{4})[-/:._ ]?m(\d+)$", r"\1 \2"),
+    (r"(\d)(st|nd|rd|th)\b", r"\1"),
+    (_MONTH, r" \1 "),
+    (r"[-/:.,年月日 ]+", " "),
+    (r"^ | $", ""),
+]
+_FORMATS = [
+    *["%Y %m %d", "%m %d %Y", "%d %m %Y", "%Y %m", "%m %Y", "%G w%V %u"],
+    *["%d %b %Y", "%b %d %Y", "%Y %b %d", "%b %Y", "%Y %b"],
+    *["%m %d %y", "%d %m %y", "%y %m %d", "%d %b %y", "%b %d %y", "%b %y", "%y %m"],
+]
+_SAMPLE = 200
+
+
+def _lowered(text: Column) -> Column:
+    return text.str.lower().str.replace(_WEEKDAY, "", regex=True)
+
+
+def is_date(text: Column) -> Column:
+    return _lowered(text).str.fullmatch(_DATE)
+
+
+def is_clock(text: Column) -> Column:
+    return text.str.lower().str.fullmatch(_CLOCK)
+
+
+def holds_dates(column: Column) -> bool:
+    if column.dtype.kind != "O":
+        return column.dtype.kind == "M"
+    sample = column[~is_missing(column)].iloc[:_SAMPLE]
+    return len(sample) > 0 and is_date(sample).mean() > 0.5
+
+
+def parse_dates(name: str, column: Column, date_format: str | None) -> Column:
+    """Times without a zone. Where day and month could swap, the order of the rows decides."""
+    if column.dtype.kind == "M":
+        readings = [pd.to_datetime(column, utc=True) if column.dt.tz else column]
+    elif date_format:
+        readings = [_formatted(column.astype("str"), date_format)]
+    else:
+        readings = list(_readings(column))
+    best = max(readings, key=lambda times: times.notna().sum())
+    if best.isna().any():
+        row = best.index[best.isna().to_numpy()][0]
+        cell = "no date" if pd.isna(column[row]) or column[row] == "" else f'"{column[row]}"'
+        raise InputError(
+            f'column "{name}" has {cell} at row {row}, where a date like the others is needed. '
+            'Correct the cell, or give the spelling with --date-format, such as "%d/%m/%Y".'
+        )
+    complete = [times.dt.tz_localize(None) for times in readings if times.notna().all()]
+    ordered = [times for times in complete if _in_order(times)]
+    if not ordered and len({tuple(times.argsort(kind="stable")) for times in complete}) > 1:
+        raise InputError(
+            f'the dates in column "{name}", such as "{column.iloc[0]}", are ambiguous: the day or '
+            'the month may come first. Say which with --date-format, such as "%d/%m/%Y".'
+        )
+    return min(ordered or complete, key=_unevenness)
+
+
+def _formatted(text: Column, date_format: str) -> Column:
+    try:
+        return pd.to_datetime(text, format=date_format, errors="coerce", utc=True)
+    except ValueError as error:
+        raise InputError(f'--date-format: {error}. Use codes as in "%d/%m/%Y".') from None
+
+
+def _readings(text: Column) -> Iterator[Column]:
+    if text.str.match(r"\d{4}-\d\d-\d\d").all():
+        times = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
+        if times.notna().all():
+            yield times
+            return
+    lowered = _lowered(text)
+    days = lowered.str.replace(rf"(\d),?[ t]{_CLOCK}$", r"\1", regex=True)
+    clocks = lowered.str.extract(rf"\d,?[ t]({_CLOCK})$")[0]
+    for pattern, replacement in _REWRITES:
+        days = days.str.replace(pattern, replacement, regex=True)
+    sample = days.iloc[:: len(days) // _SAMPLE + 1]
+    hits = {one: _formatted(sample, one).notna().sum() for one in _FORMATS}
+    for date_format in (one for one in _FORMATS if hits[one] == max(hits.values())):
+        times = _formatted(days, date_format)
+        if "%y" in date_format and times.notna().all():
+            times = _with_centuries(times)
+        yield times + time_of_day(clocks) if clocks.notna().any() else times
+
+
+def time_of_day(clocks: Column) -> Column:
+    text = "2000-01-01 " + clocks.fillna("0:00").str.upper()
+    times = pd.to_datetime(text, format="mixed", errors="coerce", utc=True)
+    return times - pd.Timestamp("2000-01-01", tz="UTC")
+
+
+def _with_centuries(times: Column) -> Column:
+    """Two-digit years: follow the rows if they are in order, and end before the far future."""
+    years, latest = times.dt.year.to_numpy(), datetime.date.today().year + 10
+    followed = np.unwrap(years, period=100).astype(int)
+    if not _in_order(pd.Series(followed)):
+        followed = latest - (latest - years) % 100
+    followed += (latest - followed.max()) // 100 * 100
+    fields = {"year": followed, "month": times.dt.month, "day": times.dt.day}
+    return pd.to_datetime(pd.DataFrame(fields), errors="coerce", utc=True)
+
+
+def _in_order(times: Column) -> bool:
+    return times.is_monotonic_increasing or times.is_monotonic_decreasing
+
+
+def _unevenness(times: Column) -> float:
+    steps = times.drop_duplicates().sort_values().diff().dropna()
+    return float(steps.max() / steps.min()) if len(steps) else 0.0

@@ -1,0 +1,123 @@
+"""Delimited text to a grid of cells: its encoding and its delimiter."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from varorder.data.grid import Row, is_value, table_from_rows
+from varorder.data.table import RawTable, ReadOptions
+from varorder.exceptions import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+]
+_SPACE, _NONE = " ", "\x1f"
+_DELIMITERS = ["\t", ";", "|", ",", _SPACE, _NONE]
+_NAMED = {"tab": "\t", "\\t": "\t", "space": _SPACE}
+_SAMPLE_LINES = 300
+
+
+def read_text(content: bytes, options: ReadOptions) -> RawTable:
+    notes: list[str] = []
+    text = _decode(content, options.encoding, notes).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("the file is not text, nor a format that is known. Save it as CSV.")
+    delimiter = _NAMED.get(options.delimiter or "", options.delimiter)
+    if declared := re.match(r'"?sep=([^\r\n])"?(?=[\r\n])', text):
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    if delimiter and (len(delimiter) != 1 or delimiter in '"\r\n'):
+        raise InputError('--delimiter must be one character, "tab" or "space".')
+    delimiter = delimiter or _sniff(text, options.decimal)
+    rows = _split(io.StringIO(text, newline=None), delimiter)
+    return RawTable(table_from_rows(rows, notes, full_rows=delimiter == _SPACE), notes, delimiter)
+
+
+def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    marked = (name for mark, name in _MARKS if content.startswith(mark))
+    encoding = encoding or next(marked, None) or _unmarked_utf16(content[:2000])
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f'no encoding "{encoding}". Try "utf-8" or "cp1252".') from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(
+                f"the file is not {encoding} text ({error}). Give another --encoding."
+            ) from None
+    guess = _code_page(content.removeprefix(codecs.BOM_UTF8))
+    notes.append(f"The file is not UTF-8, and was read as {guess}. Use --encoding to change that.")
+    return content.removeprefix(codecs.BOM_UTF8).decode(guess, errors="replace")
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    for zeros, name in [(start[1::2], "utf-16-le"), (start[::2], "utf-16-be")]:
+        if zeros.count(0) > 0.6 * len(zeros) and start.count(0) < 0.6 * len(start):
+            return name
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    """Western, unless accents come in runs: a header is too short to tell Latin pages apart."""
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(line for line in content[:1_000_000].splitlines() if not line.isascii())
+    if re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff][@-~]){3}", lines):
+        matches = from_bytes(lines, cp_isolation=_CODE_PAGES)
+        chaos = {page: one.chaos for one in matches for page in one.could_be_from_charset}
+        return min(_CODE_PAGES, key=lambda page: round(chaos.get(page, 1), 1))
+    return _CODE_PAGES[0]
+
+
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    if delimiter == _SPACE:
+        lines = (re.sub(r"^# +", "#", line.replace("\t", " ").strip()) for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    last = 0
+    try:
+        for cells in reader:
+            if reader.line_num > last + 20:
+                raise csv.Error("a quoted cell runs on")
+            yield last + 1, cells
+            last = reader.line_num
+    except csv.Error as error:
+        raise InputError(f"row {last + 1} cannot be read ({error}). Close its quotes.") from None
+
+
+def _sniff(text: str, decimal: str | None) -> str:
+    """The delimiter that leaves the largest share of clean values, in rows of one width."""
+    lines = [line for line in text[:2_000_000].splitlines()[:_SAMPLE_LINES] if line.strip()]
+    scores, first_rows = {}, {}
+    for delimiter in _DELIMITERS:
+        rows = [cells for line in lines for _, cells in _split([line], delimiter)]
+        widths = Counter(len(cells) for cells in rows[len(rows) // 3 :])
+        width = max(widths, key=widths.__getitem__, default=0)
+        if width > 1 or delimiter == _NONE:
+            body = [cells[:50] for cells in rows[len(rows) // 3 :] if len(cells) == width]
+            values = is_value(
+                pd.Series([one for cells in body for one in cells], dtype="str").str.strip()
+            )
+            scores[delimiter] = round(values.mean() * len(body) / widths.total(), 2) if body else 0
+            first_rows[delimiter] = rows[0] if rows else []
+    best = max(scores, key=scores.__getitem__)
+    # "1,5" under a one-cell header is one number, not two.
+    alone = len(first_rows[best]) == 1 or decimal == best
+    return _NONE if scores[_NONE] >= max(scores[best], 0.5) and alone else best
