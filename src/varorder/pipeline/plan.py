@@ -91,7 +91,7 @@ class Plan:
             **_CLAIMS,
             **applications.RESULTS,
         }
-        config = self._sections("exhibits", "robustness", "verdicts", "studies")
+        config = self._sections("exhibits", "robustness", "verdicts")
         arguments = {"template": template, "config": config}
         return step("reproduction", "presentation.reproduction:write_page", arguments, reads=tables)
 
