@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from varorder.core.design import LagDesign
-from varorder.core.linalg import Array, Indices, diagonal, solve_triangular
+from varorder.core.linalg import Array, Indices, diagonal, invert_lower, solve_triangular
 
 # Rounding in a Gram matrix reaches the residuals multiplied by one over its smallest pivot.
 _SMALLEST_SAFE_PIVOT = 1e-4
@@ -27,7 +27,6 @@ class _Update(NamedTuple):
     """What the early rows change, for a group of fits along axis -3."""
 
     fits: slice
-    used: Array
     regressors: Array
     errors: Array
     gain: Array
@@ -46,7 +45,7 @@ class GramFits:
         if not (diagonal(factor) ** 2 > _SMALLEST_SAFE_PIVOT * scale).all():
             raise UnsafeGramError
         size, early = design.predictors, design.early_rows
-        self._starts = starts
+        self._orders, self._starts, self._fixed = orders, starts, design.d
         self._widths = design.d + design.k * orders
         self._triangle = factor[..., :size, :size]
         self._targets = np.ascontiguousarray(factor[..., None, size:, :].mT)
@@ -56,39 +55,39 @@ class GramFits:
     def _updates(self) -> Iterator[_Update]:
         """Replicates fill the arrays of a batch; a lone series fills them with its orders."""
         early = self._early[..., None, :, :]
+        identity = np.eye(early.shape[-1])
         step = 1 if early.ndim > 3 else max(1, _GROUP_CELLS // max(early.size, 1))
         for first in range(0, len(self._starts), step):
             fits = slice(first, first + step)
             widths, starts = self._widths[fits], self._starts[fits]
-            used = (np.arange(self._targets.shape[-2]) < widths[:, None])[..., None] * 1.0
             regressors = early[..., : widths[-1], starts[0] :]
             targets = self._early_targets[..., starts[0] :, :]
             if step > 1:
                 owned = (np.arange(starts[0], early.shape[-1]) >= starts[:, None])[..., None]
-                regressors = regressors * (used[:, : widths[-1]] * owned.mT)
+                used = (np.arange(widths[-1]) < widths[:, None])[..., None]
+                regressors = regressors * (used & owned.mT).astype(np.float64)
                 targets = targets * owned
             errors = targets - regressors.mT @ self._targets[..., : widths[-1], :]
             kernel = regressors.mT @ regressors.copy()  # a copy avoids NumPy's slow small syrk
-            kernel += np.eye(kernel.shape[-1])
-            yield _Update(fits, used, regressors, errors, np.linalg.solve(kernel, errors))
+            kernel += identity[starts[0] :, starts[0] :]
+            yield _Update(fits, regressors, errors, np.linalg.solve(kernel, errors))
 
     def residual_roots(self) -> Array:
         """(..., fits, k, k): lower Cholesky factors of the residual cross-products."""
-        products = [
-            (self._targets * (1 - update.used)).mT @ self._targets + update.errors.mT @ update.gain
-            for update in self._updates()
-        ]
-        return np.linalg.cholesky(np.concatenate(products, axis=-3))
-
-    def coefficients(self) -> Array:
-        """(..., predictors, fits, k), zero beyond each fit's own predictors."""
-        *batch, size, _ = self._triangle.shape
-        shape = (*batch, size, len(self._starts), self._targets.shape[-1])
-        whitened = np.zeros(shape)
+        # The shared rows' residual at order p is the sum of what lags past p would explain.
+        *batch, _, _, k = self._targets.shape
+        blocks = self._targets[..., 0, self._fixed :, :].reshape(*batch, -1, k, k)
+        tails = (blocks.mT @ blocks.copy())[..., ::-1, :, :].cumsum(axis=-3)[..., ::-1, :, :]
+        products = tails[..., self._orders, :, :]
         for update in self._updates():
-            width = update.regressors.shape[-2]
-            shared = self._targets[..., :width, :] * update.used[:, :width]
-            fitted = shared + update.regressors @ update.gain
-            whitened[..., :width, update.fits, :] = fitted.swapaxes(-2, -3)
-        flat = whitened.reshape(*batch, size, shape[-2] * shape[-1])
-        return solve_triangular(self._triangle.mT, flat, lower=False).reshape(shape)
+            products[..., update.fits, :, :] += update.errors.mT @ update.gain
+        return np.linalg.cholesky(products)
+
+    def coefficients(self) -> Iterator[Array]:
+        """Each fit's (..., k, predictors) matrix, over its own predictors only."""
+        inverse = invert_lower(self._triangle)
+        for update in self._updates():
+            fitted = update.gain.mT @ update.regressors.mT
+            fitted += self._targets[..., : fitted.shape[-1], :].mT
+            for index, width in enumerate(self._widths[update.fits]):
+                yield fitted[..., index, :, :width] @ inverse[..., :width, :width]

@@ -90,12 +90,17 @@ class Generator:
     def series(self, n: int, replicates: range) -> Array:
         """(replicates, n, k). Each replicate is the same, bit for bit, in any batch."""
         skipped, mean_as = burn_in(self.process.spectral_radius), self.settings.get("mean_as")
-        errors = np.empty((len(replicates), skipped + n, self.structure.k))
+        steps = skipped + n
+        # Whole blocks, so that the recursion need not copy the errors to pad them.
+        errors = np.empty(
+            (len(replicates), steps + -steps % self._recursion.block, self.structure.k)
+        )
+        errors[:, steps:] = 0
         for rows, replicate in zip(errors, replicates, strict=True):
-            rows[:] = self._errors(stream(*self.keys, n, replicate), len(rows))
+            rows[:steps] = self._errors(stream(*self.keys, n, replicate), steps)
         if mean_as == "intercept":
-            errors += regime_means(self.structure, self.settings, skipped, n)
-        series = self._recursion(errors)[:, skipped:]
+            errors[:, :steps] += regime_means(self.structure, self.settings, skipped, n)
+        series = self._recursion(errors)[:, skipped:steps]
         if mean_as == "level":
             series += regime_means(self.structure, self.settings, 0, n)
         return series
@@ -104,3 +109,12 @@ class Generator:
         if self.settings["kind"] in SAMPLERS:
             return SAMPLERS[self.settings["kind"]](rng, self.structure, self.settings, steps)
         return plugin_errors(rng, self.settings, steps, self.structure.k)
+
+
+def draw_generator(
+    keys: tuple[int, str, int, str], process: Settings, errors: Settings
+) -> Generator:
+    """Straight from the seed, without the pipeline's stored matrices."""
+    coefficients = draw_coefficients(*keys[:3], process)
+    structure = draw_errors(*keys, errors, coefficients.shape[-1])
+    return Generator(keys, coefficients, structure, errors)

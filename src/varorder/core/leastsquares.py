@@ -7,7 +7,7 @@ import numpy as np
 
 from varorder.core.cholesky import GramFits, UnsafeGramError
 from varorder.core.design import LagDesign
-from varorder.core.linalg import Array, Indices, solve_triangular
+from varorder.core.linalg import Array, Indices, diagonal, solve_triangular
 from varorder.core.qr import fit_factors, row_blocks
 
 
@@ -41,45 +41,48 @@ def held_out_losses(design: LagDesign, offsets: Array) -> Array:
     cut, orders = training_rows(design.n), np.arange(design.depth + 1)
 
     def by_gram(design: LagDesign) -> Array:
-        test = design.part(cut, design.n)
+        test, size = design.part(cut, design.n), design.predictors
         seam = design.rows(cut, cut + design.depth)
         gram = -seam.mT @ seam
         gram += design.gram
         gram -= test.gram
         fits = GramFits(design, gram, design.sums_of_squares, orders, orders)
-        weights = _error_weights(fits.coefficients())
-        squares = np.einsum("...ij,...ij->...j", test.gram @ weights, weights)
-        return _mean_square(test, weights, squares)
+        cross, total = 2 * test.gram[..., size:, :], diagonal(test.gram)[..., size:].sum(axis=-1)
+        squares = []
+        for order, fit in enumerate(fits.coefficients()):
+            width = fit.shape[-1]
+            gradient = fit @ test.gram[..., :width, :width] - cross[..., :width]
+            early = _squared_errors(test.early_rows[..., order:, :], fit)
+            squares.append(total + _inner(gradient, fit) + early)
+        return np.stack(squares, axis=-1)
 
     def by_qr(design: LagDesign) -> Array:
         k, test = design.k, design.part(cut, design.n)
-        coefficients = np.zeros((design.predictors, len(orders), k))
-        for order, factor in fit_factors(design.part(0, cut), orders, orders, offsets):
-            solved = solve_triangular(factor[:-k, :-k], factor[:-k, -k:], lower=False)
-            coefficients[: len(solved), order] = solved
-        weights = _error_weights(coefficients)
-        squares = np.zeros(weights.shape[-1])
+        fits = {
+            order: solve_triangular(factor[:-k, :-k], factor[:-k, -k:], lower=False).T
+            for order, factor in fit_factors(design.part(0, cut), orders, orders, offsets)
+        }
+        squares = np.array(
+            [_squared_errors(test.early_rows[p:], fits[p]) for p in range(len(fits))]
+        )
         for block in row_blocks(test, test.depth, test.n):
-            squares += ((block @ weights) ** 2).sum(axis=0)
-        return _mean_square(test, weights, squares)
+            squares += [_squared_errors(block, fits[order]) for order in range(len(fits))]
+        return squares
 
-    return _safely(design, by_gram, by_qr)
-
-
-def _error_weights(coefficients: Array) -> Array:
-    """The matrix that turns a row of the design into every order's errors, side by side."""
-    *batch, predictors, fits, k = coefficients.shape
-    targets = np.broadcast_to(-np.tile(np.eye(k), fits), (*batch, k, fits * k))
-    return np.concatenate([coefficients.reshape(*batch, predictors, fits * k), targets], axis=-2)
+    losses: Array = _safely(design, by_gram, by_qr) / (design.n - cut - orders)
+    return losses
 
 
-def _mean_square(test: LagDesign, weights: Array, shared_squares: Array) -> Array:
-    """Add the early rows that each order owns to the squared errors of the shared rows."""
-    orders = np.arange(test.depth + 1)
-    owned = np.arange(test.depth)[:, None] >= orders.repeat(test.k)
-    squares = shared_squares + ((test.early_rows @ weights) ** 2 * owned).sum(axis=-2)
-    totals: Array = squares.reshape(*squares.shape[:-1], len(orders), test.k).sum(axis=-1)
-    return totals / (test.n - orders)
+def _squared_errors(rows: Array, fit: Array) -> Array:
+    k, width = fit.shape[-2:]
+    errors = rows[..., :width] @ fit.mT - rows[..., -k:]
+    return _inner(errors, errors)
+
+
+def _inner(left: Array, right: Array) -> Array:
+    batch = left.shape[:-2]
+    inner: Array = np.vecdot(left.reshape(*batch, -1), right.reshape(*batch, -1))
+    return inner
 
 
 def _safely(

@@ -11,7 +11,7 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 EPSILON = float(np.finfo(np.float64).eps)
-_SMALL_BLOCK = 26
+_SMALL_BLOCK = 16
 
 
 def diagonal(matrices: Array) -> Array:
@@ -38,6 +38,25 @@ def _substitute(triangle: Array, right: Array, lower: bool) -> None:
     _substitute(triangle[..., first, first], right[..., first, :], lower)
     right[..., second, :] -= triangle[..., second, first] @ right[..., first, :]
     _substitute(triangle[..., second, second], right[..., second, :], lower)
+
+
+def invert_lower(triangle: Array) -> Array:
+    inverse = np.zeros(triangle.shape)
+
+    def fill(start: int, stop: int) -> None:
+        if stop - start <= _SMALL_BLOCK:
+            block = slice(start, stop)
+            inverse[..., block, block] = np.linalg.inv(triangle[..., block, block].mT).mT
+            return
+        middle = (start + stop) // 2
+        first, second = slice(start, middle), slice(middle, stop)
+        fill(start, middle)
+        fill(middle, stop)
+        coupling = triangle[..., second, first] @ inverse[..., first, first]
+        np.matmul(inverse[..., second, second], -coupling, out=inverse[..., second, first])
+
+    fill(0, triangle.shape[-1])
+    return inverse
 
 
 def column_means(series: Array) -> Array:

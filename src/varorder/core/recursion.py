@@ -6,7 +6,7 @@ import numpy as np
 
 from varorder.core.linalg import Array
 
-_BLOCK_WIDTH = 48
+_BLOCK_WIDTH = 40
 _NEGLIGIBLE = 1e-18
 
 
@@ -65,9 +65,10 @@ class Recursion:
             return errors
         *batch, steps, k = errors.shape
         state, blocks = self._order * k, -(-steps // self.block)
-        padded = np.zeros((*batch, blocks * self.block, k))
-        padded[..., :steps, :] = errors
-        series = padded.reshape(*batch, blocks, -1) @ self._responses[state:]
+        if steps % self.block:
+            padding = np.zeros((*batch, blocks * self.block - steps, k))
+            errors = np.concatenate([errors, padding], axis=-2)
+        series = errors.reshape(*batch, blocks, -1) @ self._responses[state:]
         states = series[..., :-1, -state:].copy()
         for doubling, carry in enumerate(self._carries):
             states[..., 2**doubling :, :] += states[..., : -(2**doubling), :] @ carry

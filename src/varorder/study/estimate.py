@@ -14,7 +14,8 @@ from varorder.selection.criteria import Criterion, resolve
 from varorder.selection.fits import LagFits, rows_suffice
 
 # A batch's largest arrays hold about this many numbers, so that they stay in cache.
-_BATCH_VALUES = 300_000
+_BATCH_VALUES = 700_000
+_HEAP_VALUES = 4_000_000
 _NUMERICAL_FAILURES = (InputError, ArithmeticError, np.linalg.LinAlgError)
 
 
@@ -36,6 +37,8 @@ class Estimates:
         self.failure = np.full(shape, None, dtype=object)
         self.loss, self.logdet = np.full((2, len(replicates), self.depth + 1), np.nan)
         step = max(1, _BATCH_VALUES // max(n * k, (k * (self.depth + 1)) ** 2, 2000))
+        # Freeing one large block makes glibc keep its heap, which spares each batch page faults.
+        np.empty(_HEAP_VALUES)
         with np.errstate(all="ignore"):
             for first in range(0, len(replicates), step):
                 self._fill(range(len(replicates))[first : first + step], chosen)

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from varorder.core.draws import Generator, draw_coefficients, draw_errors
+from varorder.core.draws import Generator, draw_generator
 from varorder.core.linalg import Array
 from varorder.core.process import VARProcess
 from varorder.exceptions import InputError, unknown
@@ -59,7 +59,5 @@ def _generator(keys: Mapping[str, Any], results: str | PathLike[str]) -> Generat
             raise InputError(f"{path} has {unknown(key, keys[key], settings.get(section, {}))}")
     process, errors = keys["process"], keys["errors"]
     seed, draw = settings["studies"][keys["study"]]["seed"], int(keys["draw"])
-    coefficients = draw_coefficients(seed, process, draw, settings["processes"][process])
-    kind = settings["errors"][errors]
-    structure = draw_errors(seed, process, draw, errors, kind, coefficients.shape[-1])
-    return Generator((seed, process, draw, errors), coefficients, structure, kind)
+    definitions = settings["processes"][process], settings["errors"][errors]
+    return draw_generator((seed, process, draw, errors), *definitions)

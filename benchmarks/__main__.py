@@ -1,0 +1,58 @@
+"""python -m benchmarks [SECTION ...] [--cores N] [--data-dir DIR]"""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+# Both sides of every ratio get one BLAS thread. NumPy reads this when it is imported.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+from benchmarks import growth, ratios
+from varorder.presentation.markup import markdown
+from varorder.storage import versions
+
+RATIOS = {
+    "pipeline": ratios.pipeline,
+    "grid": ratios.grid,
+    "select": ratios.select,
+    "backtest": ratios.backtest,
+    "idle": ratios.idle,
+}
+GROWTH = {
+    "n": growth.with_n,
+    "k": growth.with_k,
+    "cores": growth.with_cores,
+    "replicates": growth.with_replicates,
+    "robustness": growth.robustness,
+}
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.processor()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join([*RATIOS, *GROWTH])}")
+    parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--data-dir", default=os.environ.get("VARORDER_DATA_DIR"))
+    options = parser.parse_args()
+    chosen = options.sections or [name for name in RATIOS | GROWTH if name != "robustness"]
+    for name in set(chosen) - RATIOS.keys() - GROWTH.keys():
+        parser.error(f"no section {name}. Choose from {', '.join(RATIOS | GROWTH)}.")
+    packages = ", ".join(f"{name} {version}" for name, version in versions().items())
+    print(f"{processor()}, {options.cores} cores; {packages}\n", flush=True)
+    rows = [row for name in chosen if name in RATIOS for row in RATIOS[name](options)]
+    if rows:
+        print(markdown(ratios.HEADER, rows), end="\n\n", flush=True)
+    for name in (name for name in chosen if name in GROWTH):
+        header, *rows = GROWTH[name](options)
+        print(markdown(header, rows), end="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()
