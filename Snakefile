@@ -1,5 +1,4 @@
-"""Hellstern and Shojaie (2025), from config/config.yaml to every figure. See docs/architecture.md."""
-
+# Hellstern and Shojaie (2025), from config/config.yaml to every figure. See docs/architecture.md.
 import os
 import sys
 from pathlib import Path
@@ -24,6 +23,7 @@ include: "workflow/rules/robustness.smk"
 
 
 rule all:
+    default_target: True
     """Every figure of the paper."""
     input:
         rules.coefficients.output,
@@ -38,7 +38,8 @@ rule all:
             rules.claim_tables,
             rules.plot_robustness,
         ),
-    default_target: True
+    message:
+        "The figures are in figures/, and the results in results/"
 
 
 rule applications:
@@ -47,6 +48,8 @@ rule applications:
         rules.backtest.output,
         rules.application_tables.output,
         rules.plot_applications.output,
+    message:
+        "The tables are in results/tables/applications.md"
 
 
 rule robustness:
@@ -57,6 +60,8 @@ rule robustness:
         rules.claims.output,
         rules.claim_tables.output,
         rules.plot_robustness.output,
+    message:
+        "The verdicts are in results/tables/claims.md"
 
 
 rule reproduction:
@@ -66,3 +71,5 @@ rule reproduction:
         rules.applications.input,
         rules.robustness.input,
         rules.page.output,
+    message:
+        "The page is results/reproduction.md"

@@ -54,7 +54,7 @@ def with_replicates(options: Namespace) -> Rows:
             whole, _ = run(
                 folder, "snakemake", "--cores", options.cores, "--configfile", "one.yaml"
             )
-            (task,) = folder.glob("results/store/tasks/var5_3-mixture-*.json")
+            (task,) = folder.glob("results/store/tasks/var5_3-mixture-*/task.json")
             job, megabytes = run(folder, "varorder.pipeline.job", task, 1, "a.parquet", "b.parquet")
         yield [f"{replicates:,}", shown(whole), shown(job), f"{megabytes:.0f} MB"]
 

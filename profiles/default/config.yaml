@@ -6,3 +6,4 @@ __definitions__:
 scheduler: greedy  # by priority, so the longest job starts first
 rerun-incomplete: true
 show-failed-logs: true
+quiet: [reason]  # it lists every file of every job

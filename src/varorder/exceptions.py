@@ -17,7 +17,9 @@ def quoted(names: Iterable[object]) -> str:
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
     """Word a failed look-up, with the nearest known name or else the list of them."""
     by_lower = {choice.lower(): choice for choice in known}
-    nearest = difflib.get_close_matches(str(name).lower(), by_lower, n=1)
+    typed = str(name).lower()
+    longer = [choice for choice in by_lower if len(typed) > 2 and choice.startswith(typed)]
+    nearest = longer or difflib.get_close_matches(typed, by_lower, n=1)
     if nearest:
         return f'no {what} "{name}". Did you mean "{by_lower[nearest[0]]}"?'
     return f'no {what} "{name}". Choose from {quoted(by_lower.values()) or "(none defined)"}.'

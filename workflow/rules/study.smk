@@ -1,6 +1,7 @@
 # The matrices are rewritten whenever a study is added. `update` keeps the old file until then,
 # and `ancient` spares the finished simulations, whose names already carry their settings.
 
+
 rule coefficients:
     """Draw the coefficient matrices."""
     input:
@@ -46,6 +47,8 @@ rule simulate:
     resources:
         mem_mb=wire("main.simulation").megabytes,
         runtime=wire("main.simulation").minutes,
+    message:
+        "Simulating {wildcards.task}; its progress is in {log}"
     shell:
         RUN
 
@@ -62,6 +65,8 @@ rule collect:
     resources:
         mem_mb=wire("main.collect").megabytes,
         runtime=wire("main.collect").minutes,
+    message:
+        "Joining the simulations into {output}"
     shell:
         RUN
 
@@ -109,6 +114,8 @@ rule plot:
     resources:
         mem_mb=wire("main.plot").megabytes,
         runtime=wire("main.plot").minutes,
+    message:
+        "Drawing the figures"
     shell:
         RUN
 

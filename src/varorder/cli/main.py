@@ -108,8 +108,8 @@ def backtest(
     with plain_errors():
         with progress() as track:
             request = Request(context.params)
-            options = request.options | {"train_fraction": train_fraction, "progress": track}
-            result = varorder.backtest(request.series, max_order, **options)
+            request.options.update(train_fraction=train_fraction, progress=track)
+            result = varorder.backtest(request.series, max_order, **request.options)
             extras: dict[str, object] = {"wmsfe": result.wmsfe}
             if plot:
                 extras["wmsfe_by_order"] = result.wmsfe_by_order.tolist()

@@ -17,7 +17,9 @@ class Request:
     def __init__(self, given: Mapping[str, Any]) -> None:
         if given["plot"]:
             _require_plot_path(Path(given["plot"]))
-        self.options = {key: given[key] for key in ("sample", "trend", "season", "standardize")}
+        self.options: dict[str, Any] = {
+            key: given[key] for key in ("sample", "trend", "season", "standardize")
+        }
         self.options["criteria"] = _names(given["criteria"]) or None
         try:
             self._read(given)
@@ -31,7 +33,7 @@ class Request:
         options = replace(options, columns=columns and [*columns, *exog])
         data = read_dataset(given["file"], options).without_gaps(given["missing"])
         for name in set(exog) - set(data.frame):
-            raise InputError(f"--exog: {unknown('series', name, data.frame)}")
+            raise InputError(f"--exog: {unknown('series', name, data.frame.columns)}")
         steps = [step for step in ("log", "diff") if given[step]]
         series = replace(data, frame=data.frame.drop(columns=exog)).transformed(steps)
         self.series, self.notes = series.frame, list(series.notes)

@@ -74,12 +74,8 @@ def _names(config: Config, studies: dict[Keys, ResolvedStudy]) -> Problems:
                 )
     for name, exhibit in config.exhibits.items():
         yield from _known(("exhibits", name, "claims"), "claim", exhibit.claims, config.claims)
-    for section, names in [
-        ("studies", config.studies),
-        ("figures", config.figures),
-        ("applications", config.applications),
-    ]:
-        yield from _case_clashes(section, names)
+    for section in ("studies", "figures", "applications"):
+        yield from _case_clashes(section, getattr(config, section))
 
 
 def _case_clashes(section: str, names: Iterable[str]) -> Problems:

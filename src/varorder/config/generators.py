@@ -30,10 +30,10 @@ class RandomLag(Section):
 class Process(Section):
     """Either ``coefficients``, or ``dimension`` and ``lags``."""
 
-    coefficients: list[Any] | None = Field(None, min_length=1)
+    coefficients: list[Any] | None = Field(default=None, min_length=1)
     """One number a lag for a single series, or one k×k matrix a lag."""
     dimension: Count | None = None
-    lags: list[RandomLag] | None = Field(None, min_length=1)
+    lags: list[RandomLag] | None = Field(default=None, min_length=1)
 
     @field_validator("coefficients")
     @classmethod
@@ -83,7 +83,7 @@ class RandomCovariance(Section):
     """U'U for a uniform U, with a ridge that caps the condition number, at unit variances."""
 
     bound: Positive = 3
-    max_condition: Number = Field(100, gt=1)
+    max_condition: Number = Field(default=100, gt=1)
     ridge_step: Positive = 0.001
 
 
@@ -162,7 +162,7 @@ def _count_parts(given: Any, count_key: str, default: int, list_keys: list[str])
 
 class Mixture(ErrorsBase):
     kind: Literal["mixture"]
-    components: Count = Field(5, le=100)
+    components: Count = Field(default=5, le=100)
     weights: list[Positive] | None = None
     """Relative weights; equal by default."""
     mean_range: Range = (-5, 5)
@@ -180,9 +180,9 @@ class Mixture(ErrorsBase):
 
 class Switching(ErrorsBase):
     kind: Literal["switching"]
-    regimes: Count = Field(2, le=100)
+    regimes: Count = Field(default=2, le=100)
     """How many means take turns."""
-    segments: Count = Field(10, le=10**6)
+    segments: Count = Field(default=10, le=10**6)
     """How many equal spells the sample is cut into."""
     length: Count | None = None
     """The rows in a spell, in place of ``segments``."""

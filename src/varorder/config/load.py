@@ -15,6 +15,13 @@ from varorder.exceptions import InputError, unknown
 
 BASE_FILES = ("config.yaml", "downloads.yaml", "claims.yaml")
 _MOST_PROBLEMS = 8
+_SCHEMA_WORDS = {
+    "oneOf": "anyOf",
+    "ge": "minimum",
+    "le": "maximum",
+    "gt": "exclusiveMinimum",
+    "lt": "exclusiveMaximum",
+}
 
 Layer = tuple[str, Mapping[str, Any]]
 
@@ -55,12 +62,14 @@ def json_schema() -> dict[str, Any]:
             return [loosened(item) for item in node]
         if not isinstance(node, dict):
             return node
-        renamed = {"oneOf": "anyOf", "ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum"}
-        return {
-            renamed.get(key, key): loosened(value)
+        result = {
+            _SCHEMA_WORDS.get(key, key): loosened(value)
             for key, value in node.items()
             if key != "required" and not (key == "title" and isinstance(value, str))
         }
+        if node.get("minItems") == 1 and "type" in node["items"]:
+            return {"anyOf": [result, result["items"]]}  # one value stands for a list of one
+        return result
 
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

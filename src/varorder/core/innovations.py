@@ -92,7 +92,8 @@ def regime_means(structure: ErrorStructure, settings: Settings, burn_in: int, n:
 def gaussian(
     rng: np.random.Generator, structure: ErrorStructure, settings: Settings, steps: int
 ) -> Array:
-    return rng.standard_normal((steps, structure.k)) @ structure.roots[0]
+    errors: Array = rng.standard_normal((steps, structure.k)) @ structure.roots[0]
+    return errors
 
 
 def mixture(
@@ -113,7 +114,7 @@ def student_t(
     rng: np.random.Generator, structure: ErrorStructure, settings: Settings, steps: int
 ) -> Array:
     """Multivariate t, scaled so that its covariance is the stated one."""
-    scales = np.sqrt((settings["df"] - 2) / rng.chisquare(settings["df"], (steps, 1)))
+    scales: Array = np.sqrt((settings["df"] - 2) / rng.chisquare(settings["df"], (steps, 1)))
     return gaussian(rng, structure, settings, steps) * scales
 
 

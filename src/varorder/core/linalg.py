@@ -4,10 +4,12 @@ SciPy has triangular solves, but ships a second BLAS whose threads compete with 
 importing it would slow the start of every job.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 
 EPSILON = float(np.finfo(np.float64).eps)
@@ -62,7 +64,8 @@ def invert_lower(triangle: Array) -> Array:
 def column_means(series: Array) -> Array:
     """Means over time, as a product: ``mean(axis=-2)`` is slow on few columns."""
     n = series.shape[-2]
-    return np.ones(n) @ series / n
+    means: Array = np.ones(n) @ series / n
+    return means
 
 
 def centre(series: Array, means: Array) -> Array:

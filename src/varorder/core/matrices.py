@@ -50,4 +50,5 @@ def random_covariance(
     needed = (largest - max_condition * smallest) / (max_condition - 1)
     matrix += max(0, math.ceil(needed / ridge_step)) * ridge_step * np.eye(k)
     scales = np.sqrt(matrix.diagonal())
-    return matrix / np.outer(scales, scales)
+    correlations: Array = matrix / np.outer(scales, scales)
+    return correlations

@@ -27,15 +27,19 @@ def row_blocks(design: LagDesign, start: int, stop: int) -> Iterator[Array]:
         yield design.rows(first, min(first + step, stop))
 
 
+def _triangle(*blocks: Array) -> Array:
+    return np.asarray(np.linalg.qr(np.vstack(blocks), mode="r"))
+
+
 def triangular_factor(design: LagDesign, start: int, stop: int, offsets: Array) -> Array:
     """R of the rows ``start`` to ``stop`` of one series, checked for full rank.
 
     ``offsets`` are the means already taken out of the series: they say how coarsely the
     original values were rounded.
     """
-    factor = np.zeros((design.predictors + design.k,) * 2)
+    factor: Array = np.zeros((design.predictors + design.k,) * 2)
     for block in row_blocks(design, start, stop):
-        factor = np.linalg.qr(np.vstack([factor, block]), mode="r")
+        factor = _triangle(factor, block)
     offsets = np.concatenate([np.zeros(design.d), np.tile(abs(offsets), design.depth + 1)])
     rounding = EPSILON * (100 * np.linalg.norm(factor, axis=0) + offsets * np.sqrt(stop - start))
     _check_rank(design, factor / np.where(rounding > 0, rounding, 1))
@@ -67,6 +71,6 @@ def fit_factors(
     for index in reversed(range(len(orders))):
         columns = np.r_[: design.d + k * orders[index], -k:0]
         gained = design.early_rows[starts[index] : start]
-        factor = np.linalg.qr(np.vstack([factor[:, columns], gained[:, columns]]), mode="r")
+        factor = _triangle(factor[:, columns], gained[:, columns])
         start = starts[index]
         yield index, factor

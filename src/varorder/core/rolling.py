@@ -22,8 +22,9 @@ def rolling_errors(design: LagDesign, window: int, offsets: Array) -> Array:
     size, order = design.predictors, design.depth
     spare = window - order - size - design.k
     block = max(1, min(_BLOCK, spare // 2))
-    errors = []
-    whitener = gram = largest = np.empty(0)
+    errors: list[Array] = []
+    gram: Array = np.empty(0)
+    whitener = largest = gram
     for first in range(window, design.n, block):
         count = min(block, design.n - first)
         oldest = first - window + order

@@ -95,9 +95,9 @@ def _when(time: object) -> str:
 def read_dataset(source: str, options: ReadOptions) -> Dataset:
     raw = read_raw(source, options)
     table, notes = raw.frame, raw.notes
-    time = _match(options.time, list(table)) if options.time else None
+    time = _match(options.time, list(table.columns)) if options.time else None
     wanted = options.long or options.columns or []
-    names = list(dict.fromkeys(_match(name, list(table)) for name in wanted))
+    names = list(dict.fromkeys(_match(name, list(table.columns)) for name in wanted))
     timeline = find_timeline(table, replace(options, time=time, columns=names))
     if options.long:
         if timeline.times is None or len(names) < 2:
@@ -130,8 +130,8 @@ def _match(wanted: str, names: list[str]) -> str:
 
 
 def _series_columns(table: pd.DataFrame, timeline: list[str], notes: list[str]) -> list[str]:
-    names = [name for name in table if name not in timeline and holds_numbers(table[name])]
-    others = [name for name in table if name not in timeline and name not in names]
+    names = [name for name in table.columns if name not in timeline and holds_numbers(table[name])]
+    others = [name for name in table.columns if name not in timeline and name not in names]
     if timeline:
         notes.append(f"Dates, calendar fields or row numbers, not series: {quoted(timeline)}.")
     if others:
@@ -172,8 +172,9 @@ def _in_time_order(times: Column, notes: list[str]) -> Column:
     long = steps > 1.5 * steps.median() if len(steps) else steps
     # Weekends make a fifth of a trading calendar's steps long; that needs no note.
     if 0 < long.sum() < 0.1 * len(steps):
+        first = times.iloc[1:][long].iloc[0]
         notes.append(
-            f"The dates skip {long.sum()} time(s), first before {_when(times[long.idxmax()])}. "
+            f"The dates skip {long.sum()} time(s), first before {_when(first)}. "
             "The rows are treated as evenly spaced."
         )
     return times

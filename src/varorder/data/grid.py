@@ -62,7 +62,8 @@ def table_from_rows(rows: Iterable[Row], notes: list[str], *, full_rows: bool) -
     ):
         notes.append(f"Skipped {empty} empty row(s) inside the table.")
     used = (body != "").any().to_numpy() | (np.array(names) != "")
-    return body.set_axis(distinct_names(names), axis=1).loc[:, used]
+    table: pd.DataFrame = body.set_axis(distinct_names(names), axis=1).loc[:, used]
+    return table
 
 
 def _grid(rows: Iterator[Row]) -> tuple[pd.DataFrame, Column]:
@@ -92,7 +93,7 @@ def _require_even_rows(
         uneven |= (body.iloc[:, named:] != "").any(axis=1)
         width = named
     if uneven.any():
-        row = uneven.idxmax()
+        row = int(uneven.index[uneven][0])
         raise InputError(
             f"row {row} has {widths[row]} cells, where {width} are expected. Correct it, quote "
             "cells that hold the delimiter, or give --delimiter."

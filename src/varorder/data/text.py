@@ -19,17 +19,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "big5",
-]
+_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1252"]
 _SPACE, _NONE = " ", "\x1f"
 _DELIMITERS = ["\t", ";", "|", ",", _SPACE, _NONE]
 _NAMED = {"tab": "\t", "\\t": "\t", "space": _SPACE}
@@ -76,15 +66,15 @@ def _unmarked_utf16(start: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    """Western, unless accents come in runs: a header is too short to tell Latin pages apart."""
+    """Western, unless whole words are not ASCII: a header cannot tell Latin pages apart."""
     from charset_normalizer import from_bytes
 
     lines = b"\n".join(line for line in content[:1_000_000].splitlines() if not line.isascii())
-    if re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff][@-~]){3}", lines):
-        matches = from_bytes(lines, cp_isolation=_CODE_PAGES)
-        chaos = {page: one.chaos for one in matches for page in one.could_be_from_charset}
-        return min(_CODE_PAGES, key=lambda page: round(chaos.get(page, 1), 1))
-    return _CODE_PAGES[0]
+    if not re.search(rb"(?<![A-Za-z])([\x80-\xff]{3}|([\x80-\xff][@-~]){3})", lines):
+        return "cp1252"
+    matches = from_bytes(lines, cp_isolation=_CODE_PAGES)
+    chaos = {page: one.chaos for one in matches for page in one.could_be_from_charset}
+    return min(_CODE_PAGES, key=lambda page: round(chaos.get(page, 1), 1))
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:

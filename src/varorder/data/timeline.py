@@ -27,7 +27,10 @@ _DATE_NAME = r"(.*[ _])?(date|datetime|timestamp|datum|fecha|y+m+d*)([ _].*)?"
 _TIME_NAME = r"t|time|period|obs|observation|step|epoch|zeit|" + "|".join(
     one for one, _, _ in _FIELDS.values()
 )
-_ROW_NAME = r"column 1|unnamed: ?0(\.\d)?|\.*[x.]\.*1?|index|idx|id|rows?|row.?(names?|num(ber)?|id)|no\.?|nr|#"
+_ROW_NAME = (
+    r"column 1|unnamed: ?0(\.\d)?|\.*[x.]\.*1?"  # what pandas and R call them
+    r"|index|idx|id|rows?|row.?(names?|num(ber)?|id)|no\.?|nr|#"
+)
 _MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 
 
@@ -38,8 +41,8 @@ class Timeline(NamedTuple):
 
 def find_timeline(frame: pd.DataFrame, options: ReadOptions) -> Timeline:
     """``options.time`` is already one of the frame's own names."""
-    candidates = [name for name in frame if name not in (options.columns or ())]
-    dated = [name for name in frame if holds_dates(frame[name])]
+    candidates = [name for name in frame.columns if name not in (options.columns or ())]
+    dated = [name for name in frame.columns if holds_dates(frame[name])]
     numbers = {name: _plain_numbers(frame[name]) for name in candidates if name not in dated}
     numeric = {name: values for name, values in numbers.items() if values is not None}
     fields = _calendar_fields(frame[list(numbers)], numeric)
@@ -68,7 +71,7 @@ def find_timeline(frame: pd.DataFrame, options: ReadOptions) -> Timeline:
         if not times.is_unique and axes:
             times = _times(axes[0], frame[axes[0]], None)
     found = {time, *dated, *fields.values(), *axes, *counters, *clocks}
-    return Timeline(times, [name for name in frame if name in found])
+    return Timeline(times, [name for name in frame.columns if name in found])
 
 
 def _plain_numbers(column: Column) -> "Column | None":
@@ -85,7 +88,7 @@ def _calendar_fields(frame: pd.DataFrame, numeric: dict[str, Column]) -> dict[st
     """Each field's column. Months and quarters in words join ``numeric`` as numbers."""
     fields = {}
     for field, (pattern, low, high) in _FIELDS.items():
-        for name in (name for name in frame if re.fullmatch(pattern, name.lower())):
+        for name in (name for name in frame.columns if re.fullmatch(pattern, name.lower())):
             values = numeric.get(name)
             if values is None and frame[name].dtype.kind == "O":
                 text = frame[name].str.lower()

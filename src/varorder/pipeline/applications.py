@@ -59,7 +59,8 @@ class Applications:
         if source is None:
             return entry | {"files": [self._local_file(name, application.source)]}
         folder = Path(data_dir or f"downloads/{application.source}").expanduser()
-        wanted = application.columns or [file.series for file in source.files.values()]
+        series = [file.series for file in source.files.values() if file.series]
+        wanted = application.columns or series
         files = [
             {
                 **file.model_dump(),
@@ -70,7 +71,6 @@ class Applications:
             for file_name, file in source.files.items()
             if file.series is None or file.series in wanted
         ]
-        series = [file.series for file in source.files.values() if file.series]
         for column in wanted if len(series) == len(source.files) else ():
             if column not in series:
                 raise InputError(

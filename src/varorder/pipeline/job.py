@@ -30,7 +30,7 @@ def run(task_file: Path, threads: int, outputs: list[Path]) -> None:
         task["arguments"]["workers"] = threads
     function(*outputs, **task["arguments"])
     if receipt:
-        receipt.write_text(task_file.name, encoding="utf-8")
+        receipt.write_text(task_file.parent.name, encoding="utf-8")
 
 
 def main() -> None:

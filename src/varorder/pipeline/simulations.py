@@ -7,6 +7,7 @@ from typing import Any
 from varorder.config.model import Config, ResolvedStudy
 from varorder.exceptions import InputError
 from varorder.pipeline.tasks import Task, plugin_digests
+from varorder.selection.criteria import CRITERIA
 
 MAX_JOBS = 20_000
 _DRAWS_IN_A_BLOCK = 10
@@ -71,7 +72,10 @@ class Simulations:
                 f"{self._config.job_seconds:g} s. Raise job_seconds, or ask for less."
             )
         components = block["settings"].get("components", 1)
-        code = plugin_digests([block["settings"]["kind"], *sorted(study.criteria)])
+        # One fixed order, so that shuffling the list reruns nothing.
+        criteria = [name for name in CRITERIA if name in study.criteria]
+        criteria += sorted(set(study.criteria) - set(CRITERIA))
+        code = plugin_digests([block["settings"]["kind"], *criteria])
         for first in range(0, study.replicates, step):
             last = min(first + step, study.replicates)
             yield Task(
@@ -83,7 +87,7 @@ class Simulations:
                     "sample_sizes": sizes,
                     "replicates": [first, last],
                     "max_order": top,
-                    "criteria": sorted(study.criteria),
+                    "criteria": criteria,
                 },
                 depends_on=code,
                 seconds=each * (last - first),

@@ -10,7 +10,7 @@ from varorder.pipeline.figures import Layout
 from varorder.pipeline.simulations import Simulations
 from varorder.pipeline.tasks import STORE, Task, plugin_digests, step
 
-_SECONDS_WORTH_A_WORKER = 2
+_SECONDS_WORTH_A_WORKER = 1.5
 
 
 class Stage:
@@ -92,11 +92,13 @@ class Stage:
             ]
             for table, folder in self._tables.items()
         }
+        files = dict.fromkeys(part["file"] for table in parts.values() for part in table)
         return step(
             f"collect-{self._name}",
             "study.collect:collect",
             {"parts": parts, "settings": self.settings},
-            needs=list(dict.fromkeys(part["file"] for table in parts.values() for part in table)),
+            # Without the matrices here, Snakemake overlooks every job behind an `ancient` input.
+            needs=[*self.matrices.values(), *files],
             seconds=5 + self.simulations.seconds / 20,
         )
 

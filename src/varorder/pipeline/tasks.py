@@ -59,10 +59,11 @@ class Task:
 
     def inputs(self) -> list[str]:
         """The job's input files, with the task's own file first. This writes that file."""
-        path = Path(f"{STORE}/tasks/{self.name}.json")
+        # A folder each: Snakemake lists a folder once, and would miss a file added after that.
+        path = Path(f"{STORE}/tasks/{self.name}/task.json")
         if not path.exists():
             write_file(path, self._content)
-        elif self._receipt and _read(Path(self._receipt)) != path.name:
+        elif self._receipt and _read(Path(self._receipt)) != self.name:
             path.touch()  # the outputs come from another task, so this one must look newer
         return [str(path), *self.needs]
 
@@ -116,7 +117,8 @@ def code_digest(module: str) -> str:
 def code_closure(module: str) -> set[str]:
     """The module, and every module of this package that it imports, however indirectly."""
     skipped = set() if module.startswith("varorder.presentation") else _DRAWING
-    found, waiting = set(), [module]
+    found: set[str] = set()
+    waiting = [module]
     while waiting:
         name = waiting.pop()
         if name not in found | skipped and _source(name):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ def curves(layout: Layout, summary: pd.DataFrame) -> Drawing:
     return canvas.finish([Line2D([], [], **line_style(look)) for look in styles.values()])
 
 
-def line_style(look: Look) -> dict[str, object]:
+def line_style(look: Look) -> dict[str, Any]:
     size = 6.5 if look.marker == "*" else 4
     return {"color": look.colour, "marker": look.marker, "ls": look.dashes, "ms": size, "mew": 0.5}
 
@@ -134,7 +135,7 @@ def _draw_criterion(
         if len(x) > 1:
             axes.fill_between(x, low, high, color=look.colour, alpha=0.13, lw=0)
         axes.vlines(x, low, high, color=look.colour, lw=0.6, alpha=0.7)
-    axes.add_line(Line2D(x, y, **line_style(look), zorder=3))  # type: ignore[arg-type]
+    axes.add_line(Line2D(x, y, **line_style(look), zorder=3))
 
 
 def order_distribution(layout: Layout, orders: pd.DataFrame) -> Drawing:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from joblib import Parallel, delayed
@@ -27,7 +28,7 @@ def draw_figures(
     *outputs: Path, workers: int, layouts: Mapping[str, Layout], **tables: str
 ) -> None:
     """``outputs`` holds three paths for each layout."""
-    jobs = [
+    jobs: list[tuple[Any, ...]] = [
         (layout, tables, *outputs[3 * position : 3 * position + 3])
         for position, layout in enumerate(layouts.values())
     ]

@@ -79,6 +79,8 @@ def switching(layout: Layout, population: pd.DataFrame, cells: pd.DataFrame) -> 
     for row, setting in enumerate(one for one in settings if len(one)):
         left, middle, right = canvas.axes[3 * row : 3 * row + 3]
         _draw_tails(left, population.merge(setting[_SETTING].head(1)))
+        # To the left, which makes room for the colour bar.
+        middle.set_position(middle.get_position().translated(-0.03, 0))
         _draw_window(middle, setting)
         _draw_agreement(right, setting)
     return canvas.finish()

@@ -14,7 +14,7 @@ from varorder.study.claims import NotRunError, mean_share
 from varorder.style import label
 
 _COMPARED = ["aic", "bic", "hq", "mic", "mic-w"]
-_CLOSE = 0.001  # the paper prints three decimals of wMSFE
+_DIFFERS = "{criterion} differs: order {paper_order} loses to {order} by {margin:.4f}."
 
 
 def write_page(output: Path, *, template: str, config: Mapping[str, Any], **files: str) -> None:
@@ -99,25 +99,16 @@ def _application_rows(
     applications: pd.DataFrame, entries: Mapping[str, Any]
 ) -> Iterator[list[str]]:
     for name, group in applications.dropna(subset="paper_order").groupby("application", sort=False):
-        rows = group.to_dict("records")
-
-        def listed(order: str, error: str, digits: int, rows: Any = rows) -> str:
-            return ", ".join(
-                f"{label(row['criterion'])} {row[order]} ({row[error]:.{digits}f})" for row in rows
-            )
-
+        rows = group.assign(criterion=group["criterion"].map(label)).to_dict("records")
         differences = [
-            f"{label(row['criterion'])} differs: order {row['paper_order']} loses to {row['order']} "
-            f"by {row['margin']:.4f}, and has wMSFE {row['wmsfe_at_paper_order']:.4f}."
-            for row in rows
-            if row["order"] != row["paper_order"]
+            _DIFFERS.format_map(row) for row in rows if row["order"] != row["paper_order"]
         ]
         gap = (group["wmsfe_at_paper_order"] - group["paper_wmsfe"]).abs().max()
-        errors = f"At the paper's orders wMSFE {'agrees to' if gap <= _CLOSE else 'is off by'} {gap:.4f}."
+        errors = f"At the paper's orders, wMSFE is within {gap:.4f} of the paper's."
         yield [
-            entries[name]["title"] or name,
-            listed("paper_order", "paper_wmsfe", 3),
-            listed("order", "wmsfe", 4),
+            entries[str(name)]["title"] or str(name),
+            ", ".join(map("{criterion} {paper_order} ({paper_wmsfe:.3f})".format_map, rows)),
+            ", ".join(map("{criterion} {order} ({wmsfe:.4f})".format_map, rows)),
             " ".join([*(differences or ["Every order agrees."]), errors]),
         ]
 
@@ -152,6 +143,6 @@ def _comparison(cells: pd.DataFrame, key: str, heading: str) -> str:
         outcome = "wins" if gain > 2 * error else "loses" if gain < -2 * error else "ties"
         outcome = outcome if abs(gain) >= 0.005 else "ties"
         means = [f"{mean:.2f}" for mean in by_draw.mean()]
-        rows.append([value, *means, f"{gain:+.2f} ± {error:.2f}", outcome])
+        rows.append([value, *means, f"{gain:+z.2f} ± {error:.2f}", outcome])
     header = [heading, *map(label, _COMPARED[:-1]), "MIC-w", "MIC-w − MIC", "Against MIC"]
     return markdown(header, rows)

@@ -142,7 +142,7 @@ def verdict_table(claims: pd.DataFrame) -> Table:
 def check_table(checks: pd.DataFrame) -> Table:
     rows = []
     for (claim, check, rule), draws in checks.groupby(["claim", "check", "rule"], sort=False):
-        ends = dict.fromkeys(f"{draws[end].median():.2f}" for end in ("lowest", "highest"))
+        ends = dict.fromkeys(f"{draws[end].median():z.2f}" for end in ("lowest", "highest"))
         passes = f"{draws['passed'].sum()} of {len(draws)}"
         rows.append([claim, check, rule, " to ".join(ends), passes])
     caption = "Each check, with its median over draws; a range where it covers several cases."

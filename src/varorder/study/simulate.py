@@ -38,6 +38,7 @@ def simulate(
         for n in sample_sizes
         for first in range(0, len(wanted), step)
     )
+    logger.info("replicates %d to %d, with %d worker(s)", wanted[0], wanted[-1], workers)
     with ExitStack() as files:
         append_estimates = files.enter_context(table_writer(estimates))
         append_losses = files.enter_context(table_writer(losses)) if losses else None
