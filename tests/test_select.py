@@ -126,7 +126,7 @@ def test_bad_options_name_the_cause(options, message):
 
 def test_too_few_rows_gives_the_largest_max_order_that_works():
     data = np.random.default_rng(0).normal(size=(84, 4))
-    with pytest.raises(InputError, match="also fits order 24. Use max_order=8 or less"):
+    with pytest.raises(InputError, match=r"also fits order 24. Use max_order=8 or less"):
         select_order(data, 12, criteria=["aic", "mic"])
     with pytest.raises(InputError, match="Use max_order=16 or less"):
         select_order(data, 17)

@@ -1,0 +1,148 @@
+import json
+
+import jsonschema
+import pytest
+import yaml
+from helpers import ROOT, config_with
+
+from varorder import InputError
+from varorder.config.load import json_schema, load_config
+from varorder.pipeline.figures import main_figures
+
+
+def study(**changes):
+    entry = {"processes": ["var2_2"], "errors": ["diagonal"], "sample_sizes": [200]} | changes
+    return f"studies: {{mine: {json.dumps(entry)}}}\n"
+
+
+def errors(entry):
+    return f"errors: {{e: {entry}}}\n" + study(errors=["e"])
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "own.py").write_text("def short(rng, n, k):\n    return [1]\n")
+
+    def loader(content):
+        (tmp_path / "mine.yaml").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
+        return load_config(ROOT / "config", [tmp_path / "mine.yaml"])
+
+    return loader
+
+
+def test_the_default_config_is_the_papers_grid():
+    config = config_with()
+    studies = config.main_studies().values()
+    assert sum(len(one.sizes(process)) for one in studies for process in one.processes) == 67
+    assert {(one.replicates, one.max_order, len(one.criteria), one.draw) for one in studies} == {
+        (250, 10, 7, 0)
+    }
+    layouts = main_figures(config).values()
+    assert len(layouts) == 11
+    assert not any("mic-w" in layout.get("criteria", []) for layout in layouts)
+
+
+BAD = {
+    "replicats: 5": ("replicats", 'Did you mean "replicates"'),
+    "replicates: many": ("replicates", "integer"),
+    "replicates: 0": ("replicates", "1"),
+    "replicates: true": ("replicates", "expected a number"),
+    "replicates: 1e9": ("replicates", "past the limit"),
+    "criteria: [aic, mci]": ("criteria", 'no criterion "mci"'),
+    "criteria: [nowhere.py:f]": ("criteria", 'no file "nowhere.py"'),
+    "criteria: [own.py:shrt]": ("criteria", 'Did you mean "short"'),
+    "run: [diagnal]": ("run", 'Did you mean "diagonal"'),
+    "seed: 1\nseed: 2": ("seed", "twice, on lines 1 and 2"),
+    "max_order: 2": ("max_order", "has order 3, above max_order=2"),
+    "processes: {p: {coefficients: [0.9, 0.2]}}": ("processes.p.coefficients", "unstable"),
+    "processes: {p: {coefficients: [0.5, 0]}}": ("processes.p.coefficients", "last lag is zero"),
+    "processes: {p: {coefficients: [[[0.1, 0]], [[0.1]]]}}": (
+        "processes.p.coefficients",
+        "equal length",
+    ),
+    "processes: {p: {dimension: 2, lags: [{sparsity: 0.9, magnitude: [0, 1]}]}}": (
+        "processes.p",
+        "last lag is zero",
+    ),
+    "processes: {p: {dimension: 2, lags: [{sparsty: 0, magnitude: [0, 1]}]}}": (
+        "processes.p.lags[0].sparsty",
+        '"sparsity"',
+    ),
+    "processes: {var5_3: {lags: [{sparsity: 0, magnitude: [5, 6]}]}}": (
+        "processes.var5_3",
+        "unstable",
+    ),
+    "processes: {../up: {coefficients: [0.5]}}": ("processes.../up", "unsafe in a file name"),
+    "figures: {f: {studies: [diagonal], measure: over}}": ("figures.f.measure", '"measures"'),
+    "applications: {covid: {colums: [a]}}": ("applications.covid.colums", '"columns"'),
+    "applications: {covid: {long: {serie: a, value: b}}}": (
+        "applications.covid.long.serie",
+        '"series"',
+    ),
+    errors("{kind: student}"): ("errors.e.kind", 'Did you mean "student_t"'),
+    errors("{kind: student_t, df: 2}"): ("errors.e.df", "more than 2"),
+    errors("{kind: student_t, dof: 4}"): ("errors.e.dof", 'Did you mean "df"'),
+    errors("{kind: garch, alpha: 0.5}"): ("errors.e", "below 1"),
+    errors("{kind: correlated, covariance: [[1, 2], [2, 1]]}"): (
+        "errors.e.covariance",
+        "not positive definite",
+    ),
+    errors("{kind: correlated, covariance: [[1]]}"): ("errors.e.covariance", "is for 1 series"),
+    errors("{kind: correlated, covariance: {bond: 1}}"): ("errors.e.covariance.bond", '"bound"'),
+    errors("{kind: mixture, covariances: [{bond: 1}]}"): (
+        "errors.e.covariances[0].bond",
+        '"bound"',
+    ),
+    errors("{kind: mixture, components: 3, weights: [1, 2]}"): ("errors.e", "2 entries for 3"),
+    errors("{kind: switching, mean_as: levels}"): ("errors.e.mean_as", 'Did you mean "level"'),
+    errors("{kind: own.py:short}"): ("errors.e.kind", "Return (n, k)"),
+    study(processes=["var2"]): ("studies.mine.processes", 'Did you mean "var2_2"'),
+    study(sample_sizes=[40]): ("studies.mine.sample_sizes", "too small for mic-sp"),
+    study(sample_sizes=[10**8]): ("studies.mine.sample_sizes", "past the limit"),
+    study(sample_sizes=[]): ("studies.mine.sample_sizes", "empty"),
+    study(sample_sizes=[200, 200]): ("studies.mine.sample_sizes", "twice"),
+}
+
+
+@pytest.mark.parametrize("content", BAD, ids=lambda content: content[:60])
+def test_bad_config_names_the_file_the_key_and_the_cause(load, content):
+    key, cause = BAD[content]
+    with pytest.raises(InputError) as caught:
+        load(content)
+    assert str(caught.value).startswith(f"mine.yaml: {key}: ")
+    assert cause in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("studies:\n\tmine: 1", "line 2: broken YAML.*not tabs"),
+        ("", "holds no settings"),
+        ("seed: 1".encode("utf-16"), "Save it as UTF-8"),
+        ("a: &a [*a]", "nest without end"),
+    ],
+)
+def test_unreadable_files(load, content, message):
+    with pytest.raises(InputError, match=message):
+        load(content)
+
+
+def test_ordinary_spellings_work(load):
+    config = load(
+        "\ufeffreplicates: 1e2\r\nseed: 010\r\ncriteria: [AIC, MIC_sp]\r\n"
+        "studies: {no: {processes: ar2, errors: diagonal, sample_sizes: [1e4, 20_000]}}\r\n"
+    )
+    mine = config.main_studies()["no"]
+    assert (mine.replicates, mine.seed, mine.criteria) == (100, 10, ["aic", "mic-sp"])
+    assert mine.sample_sizes == [10_000, 20_000]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.name)
+def test_the_schema_accepts_each_shipped_file_and_rejects_a_typo(path):
+    content = json.loads(json.dumps(yaml.safe_load(path.read_text()), default=str))
+    jsonschema.validate(content, json_schema())
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(content | {"replicats": 1}, json_schema())

@@ -1,0 +1,86 @@
+"""After Ctrl-C, kill -9 or a failed write, the documented command gives the undisturbed rows."""
+
+import os
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+from helpers import SNAKEMAKE, assert_same_rows, finished, new_project, rows, snakemake
+
+pytestmark = pytest.mark.xdist_group("interruption")
+
+# The longest job runs first, so the AR(2) is last. It meets the trouble halfway through its file.
+PLUGIN = """
+import os, pathlib, resource, time
+
+def trouble(fits):
+    if fits.k == 1 and fits.n == 200:
+        if os.environ.get("TROUBLE") == "wait":
+            pathlib.Path("waiting").touch()
+            time.sleep(120)
+        if os.environ.get("TROUBLE") == "full":
+            resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+    return fits.logdet
+"""
+CONFIG = """
+studies:
+  s: {processes: [ar2, var2_2], errors: [diagonal], sample_sizes: [100, 200], replicates: 20}
+criteria: [aic, own.py:trouble]
+run: [s]
+"""
+ARGUMENTS = ("results/estimates.parquet", "--configfile", "mine.yaml")
+
+
+def study(folder):
+    (new_project(folder) / "own.py").write_text(PLUGIN)
+    (folder / "mine.yaml").write_text(CONFIG)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = study(tmp_path_factory.mktemp("undisturbed"))
+    snakemake(folder, *ARGUMENTS)
+    return folder
+
+
+def assert_resumes(folder, undisturbed):
+    assert finished(snakemake(folder, *ARGUMENTS))["simulate"] == 1
+    for table in ("estimates", "losses"):
+        assert_same_rows(rows(folder, table), rows(undisturbed, table))
+    assert not list(folder.rglob("*.part"))
+
+
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill-9"])
+def test_a_signal_loses_only_the_running_job(tmp_path, undisturbed, sent):
+    with subprocess.Popen(
+        [*SNAKEMAKE, "--cores", "1", *ARGUMENTS],
+        cwd=study(tmp_path),
+        env={**os.environ, "TROUBLE": "wait"},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
+        while not (tmp_path / "waiting").exists():
+            assert run.poll() is None
+            time.sleep(0.05)
+        parent = psutil.Process(run.pid)
+        for process in [parent, *parent.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(sent)
+    assert run.returncode
+    if sent == signal.SIGKILL:
+        snakemake(tmp_path, "--unlock")
+    assert_resumes(tmp_path, undisturbed)
+
+
+def test_a_failed_write_loses_only_its_job(tmp_path, undisturbed):
+    output = snakemake(
+        study(tmp_path), *ARGUMENTS, cores=1, env={"TROUBLE": "full"}, succeeds=False
+    )
+    assert "run again: finished work is kept" in output
+    assert "Traceback" not in output
+    assert_resumes(tmp_path, undisturbed)

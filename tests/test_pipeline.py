@@ -1,0 +1,164 @@
+"""Real Snakemake on the shipped examples, in temporary folders."""
+
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, assert_same_rows, finished, new_project, rows, snakemake
+from matplotlib.image import imread
+
+import varorder
+from varorder.storage import read_metadata
+
+QUICK = ("--configfile", "config/examples/quick.yaml")
+PAPER_FIGURES = {
+    *(f"accuracy_{name}" for name in ("overview", "diagonal", "correlated", "mixture")),
+    *("accuracy_switching", "accuracy_switching_large", "population_loss", "mic_variants"),
+    *(f"over_under_{name}" for name in ("diagonal_small", "diagonal_large", "correlated")),
+}
+on_the_quick_run = pytest.mark.xdist_group("quick")
+
+
+def figures(folder, suffix="png"):
+    return {path.stem for path in folder.glob(f"*.{suffix}")}
+
+
+@pytest.fixture(scope="module")
+def quick(tmp_path_factory):
+    """As in a fresh clone, whose committed figures must not stop the computation."""
+    folder = new_project(tmp_path_factory.mktemp("paper") / "a study's $HOME")
+    (folder / "figures").mkdir()
+    for name in PAPER_FIGURES:
+        (folder / f"figures/{name}.png").write_text("committed")
+    # Neither an activated environment nor a network.
+    snakemake(folder, *QUICK, env={"PATH": os.defpath, "https_proxy": "http://127.0.0.1:9"})
+    return folder
+
+
+@on_the_quick_run
+def test_every_figure_is_drawn_and_nothing_is_clipped(quick):
+    assert figures(quick / "figures") == figures(quick / "figures", "pdf") == PAPER_FIGURES
+    assert figures(ROOT / "figures") >= PAPER_FIGURES
+    for name in PAPER_FIGURES:
+        ink = imread(quick / f"figures/{name}.png")[..., :3].min(axis=-1) < 0.9
+        assert ink.mean() > 0.01
+        assert not ink[[0, -1]].any()
+        assert not ink[:, [0, -1]].any()
+
+
+@on_the_quick_run
+def test_the_tables_have_their_rows_and_metadata(quick):
+    estimates, losses = rows(quick), rows(quick, "losses")
+    assert (len(estimates), len(losses)) == (67 * 10 * 7, 67 * 10 * 21)
+    assert estimates["failure"].isna().all()
+    hits = (estimates["order"] == estimates["true_order"]).groupby(
+        [estimates[key] for key in ("study", "process", "n", "criterion")]
+    )
+    summary = pd.read_parquet(quick / "results/summary.parquet").set_index(hits.mean().index.names)
+    np.testing.assert_allclose(summary["accuracy"].sort_index(), hits.mean())
+    np.testing.assert_allclose(summary["accuracy_se"].sort_index(), hits.std(ddof=0) / 10**0.5)
+    np.testing.assert_allclose(summary[["accuracy", "over", "under"]].sum(axis=1), 1)
+    metadata = read_metadata(quick / "results/estimates.parquet")
+    assert metadata["settings"]["studies"]["mixture"]["replicates"] == 10
+    assert metadata["versions"]["numpy"] == np.__version__
+
+
+@on_the_quick_run
+def test_the_stored_matrices_are_those_that_were_simulated(quick):
+    stored = pd.read_parquet(quick / "results/coefficients.parquet")
+    stored = stored.query("study == 'correlated' and process == 'var10_3'")
+    assert (stored["value"] != 0).groupby(stored["lag"]).sum().tolist() == [60, 20, 20]
+    row = rows(quick).query("study == 'correlated' and process == 'var10_3'").iloc[0]
+    process = varorder.replay_process(row, quick / "results")
+    np.testing.assert_array_equal(process.coefficients.ravel(), stored["value"])
+    errors = pd.read_parquet(quick / "results/errors.parquet")
+    errors = errors.query("study == 'correlated' and process == 'var10_3'")
+    np.testing.assert_array_equal(process.covariance.ravel(), errors["covariance"])
+
+
+@on_the_quick_run
+def test_any_row_replays_to_its_order(quick):
+    for _, row in rows(quick).sample(120, random_state=0).iterrows():
+        result = varorder.select_order(
+            varorder.replay(row, quick / "results"),
+            10,
+            criteria=row["criterion"],
+            process=varorder.replay_process(row, quick / "results"),
+        )
+        assert result.orders == {row["criterion"]: row["order"]}
+        assert result.penalties[row["criterion"]] == pytest.approx(row["penalty"], rel=1e-7)
+
+
+@on_the_quick_run
+def test_a_second_run_does_nothing(quick):
+    assert "Nothing to be done" in snakemake(quick, *QUICK)
+
+
+def test_rows_ignore_cores_workers_and_the_cut_into_jobs(tmp_path):
+    study = "{processes: [var5_3], errors: [mixture], sample_sizes: [500, 20000], replicates: 600}"
+    runs = {"one core": (1, 1), "two workers": (2, 1000)}
+    for name, (cores, seconds) in runs.items():
+        folder = new_project(tmp_path / name)
+        config = ("--config", f"studies={{s: {study}}}", "run=s", f"job_seconds={seconds}")
+        output = snakemake(folder, "results/estimates.parquet", *config, cores=cores)
+        assert (finished(output)["simulate"] == 1) == (cores == 2)
+    assert "2 worker" in next((folder / "logs/simulate").iterdir()).read_text()
+    for table in ("estimates", "losses"):
+        assert_same_rows(*(rows(tmp_path / name, table) for name in runs))
+
+
+def test_the_misspecified_example(tmp_path):
+    snakemake(new_project(tmp_path), "--configfile", "config/examples/misspecified.yaml")
+    assert figures(tmp_path / "figures") == {"accuracy_misspecified", "orders_misspecified"}
+    assert len(rows(tmp_path)) == 2 * 3 * 4 * 100 * 5
+
+
+def test_the_plugin_example(tmp_path, monkeypatch):
+    snakemake(new_project(tmp_path), "--configfile", "config/examples/plugins.yaml")
+    assert figures(tmp_path / "figures") == {"accuracy_plugins"}
+    monkeypatch.chdir(tmp_path)
+    for _, row in rows(tmp_path).query("criterion == 'aicc'").sample(10, random_state=0).iterrows():
+        result = varorder.select_order(
+            varorder.replay(row), 10, criteria="config/examples/plugins.py:aicc"
+        )
+        assert result.orders["aicc"] == row["order"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("studies:\n  a: {processes: [ar2\nseed: 1\n", "mine.yaml, line 3: broken YAML"),
+        ("replicate: 5\n", 'mine.yaml: replicate: no key "replicate". Did you mean "replicates"?'),
+        ("job_seconds: 1e-6\nreplicates: 1e5\n", "Raise job_seconds"),
+    ],
+)
+def test_bad_config_stops_before_any_job(tmp_path, content, message):
+    (new_project(tmp_path) / "mine.yaml").write_text(content)
+    output = snakemake(tmp_path, "--configfile", "mine.yaml", succeeds=False)
+    assert message in output
+    assert "Traceback" not in output
+    assert not list(tmp_path.glob("results/**/*.parquet"))
+
+
+def test_the_reproduction_target_on_a_tiny_robustness_run(tmp_path, data_dir):
+    (new_project(tmp_path) / "tiny.yaml").write_text(
+        "replicates: 5\nrun: [switching, diagonal]\nrobustness: {draws: 3, replicates: 20}\n"
+        "studies: {diagonal: {processes: [ar2, var2_2]}}\n"
+    )
+    snakemake(
+        tmp_path, "reproduction", "--configfile", "tiny.yaml", "--config", f"data_dir={data_dir}"
+    )
+    claims = pd.read_parquet(tmp_path / "results/claims.parquet").set_index("claim")
+    assert claims.loc["aic_stalls", "draws"] == 3
+    assert claims.loc["mixture_errors", "verdict"] == "not run"
+    assert "mic-w" in set(rows(tmp_path, "robustness/estimates")["criterion"])
+    assert "mic-w" not in set(rows(tmp_path)["criterion"])
+    assert "switching_explained" in figures(tmp_path / "figures/robustness")
+    assert figures(tmp_path / "figures/applications") == {
+        "wmsfe_covid",
+        "wmsfe_stocks16",
+        "wmsfe_stocks7",
+    }
+    assert "BIC 26 (1.3339)" in (tmp_path / "results/reproduction.md").read_text()
+    assert r"S\&P 500" in (tmp_path / "results/tables/applications.tex").read_text()

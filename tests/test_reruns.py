@@ -1,0 +1,152 @@
+"""A run pays only for what changed, and leaves nothing stale. Each test starts from one run."""
+
+import copy
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import assert_same_rows, finished, new_project, rows, snakemake
+
+import varorder
+
+pytestmark = pytest.mark.xdist_group("reruns")
+
+PLUGIN = """
+def heavy(fits):
+    return fits.logdet + 3 * fits.parameters / fits.n
+
+def uniform(rng, n, k):
+    return rng.uniform(-1, 1, (n, k))
+"""
+BASE = {
+    "replicates": 12,
+    "criteria": ["aic", "mic"],
+    "processes": {"p": {"coefficients": [0.5, -0.2]}},
+    "errors": {"own": {"kind": "own.py:uniform"}},
+    "studies": {
+        "a": {"processes": ["p", "var2_2"], "errors": ["correlated"], "sample_sizes": [100]},
+        "b": {
+            "processes": ["ar2"],
+            "errors": ["own"],
+            "sample_sizes": [80],
+            "criteria": ["own.py:heavy"],
+        },
+    },
+    "run": ["a", "b"],
+}
+TABLES = "results/estimates.parquet"
+
+
+class Project:
+    """A study with a copy of the package, whose code a test may edit."""
+
+    def __init__(self, folder):
+        self.folder, self.config = folder, copy.deepcopy(BASE)
+
+    def run(self, *targets, **options):
+        (self.folder / "mine.yaml").write_text(json.dumps(self.config))
+        environment = {"PYTHONPATH": str(self.folder / "code")}
+        arguments = (*targets, "--configfile", "mine.yaml")
+        return finished(snakemake(self.folder, *arguments, env=environment, **options))
+
+    def edit(self, name, old, new):
+        text = (self.folder / name).read_text()
+        assert old in text
+        (self.folder / name).write_text(text.replace(old, new))
+
+    def forget(self):
+        shutil.rmtree(self.folder / ".snakemake")
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    folder = new_project(tmp_path_factory.mktemp("first"))
+    shutil.copytree(Path(varorder.__file__).parent, folder / "code/varorder")
+    (folder / "own.py").write_text(PLUGIN)
+    assert Project(folder).run()["simulate"] == 3
+    return folder
+
+
+@pytest.fixture
+def project(first, tmp_path):
+    return Project(shutil.copytree(first, tmp_path / "copy"))
+
+
+def assert_old_rows_kept(first, folder):
+    for table, last in [("estimates", "criterion"), ("losses", "order")]:
+        old = rows(first, table)
+        keys = ["study", "process", "errors", "n", "replicate", last]
+        assert_same_rows(rows(folder, table).merge(old[keys]), old)
+
+
+def test_a_new_process_errors_or_study_simulates_nothing_old(first, project):
+    project.config["studies"]["a"]["processes"].insert(0, "ar3")
+    project.config["studies"]["b"]["errors"].append("t5")
+    project.config["studies"]["c"] = {
+        "processes": ["ar4"],
+        "errors": ["garch"],
+        "sample_sizes": [99],
+    }
+    project.config["run"].insert(0, "c")
+    assert project.run(TABLES)["simulate"] == 3
+    assert_old_rows_kept(first, project.folder)
+
+
+def test_more_sizes_criteria_and_replicates_leave_old_rows_identical(first, project):
+    project.config |= {"replicates": 17, "criteria": ["mic-sp", "mic", "aic"]}
+    project.config["studies"]["a"]["sample_sizes"].insert(0, 95)
+    project.run(TABLES)
+    assert len(rows(project.folder)) == 17 * (2 * 2 * 3 + 1)
+    assert_old_rows_kept(first, project.folder)
+
+
+def test_a_changed_setting_reruns_its_rows_and_changing_back_is_free(first, project):
+    project.config["processes"]["p"]["coefficients"] = [0.5]
+    project.config["run"] = ["a"]
+    project.forget()
+    assert project.run(TABLES)["simulate"] == 1
+    changed = rows(project.folder)
+    assert set(changed["study"]) == {"a"}
+    assert set(changed.query("process == 'p'")["true_order"]) == {1}
+    project.config = BASE
+    project.forget()
+    assert not project.run(TABLES)["simulate"]
+    assert_same_rows(rows(project.folder), rows(first))
+
+
+def test_an_edited_plugin_reruns_only_its_study(project):
+    project.edit("own.py", "3 * fits", "-9 * fits")
+    project.forget()
+    assert project.run(TABLES)["simulate"] == 1
+    assert set(rows(project.folder).query("study == 'b'")["order"]) == {10}
+
+
+def test_edited_numerical_code_reruns_every_simulation(project):
+    project.edit(
+        "code/varorder/selection/criteria.py", "_likelihood(fits, 2)", "_likelihood(fits, 999)"
+    )
+    project.forget()
+    assert project.run(TABLES)["simulate"] == 3
+    assert set(rows(project.folder).query("criterion == 'aic'")["order"]) == {0}
+
+
+def test_edited_plotting_reruns_only_plots(project):
+    before = (project.folder / "figures/accuracy_a.png").read_bytes()
+    project.edit("code/varorder/style.py", "#E69F00", "#FF0000")
+    project.config["figures"] = {"extra": {"studies": ["a"], "measures": ["over"]}}
+    project.forget()
+    assert set(project.run()) == {"plot", "describe", "all"}
+    assert (project.folder / "figures/accuracy_a.png").read_bytes() != before
+    assert (project.folder / "figures/extra.png").exists()
+
+
+def test_a_failed_draw_of_the_errors_costs_no_finished_work(first, project):
+    (project.folder / "bad.py").write_text("def flat(rng, n, k):\n    return [[0.0] * k] * n\n")
+    project.config["errors"]["flat"] = {"kind": "bad.py:flat"}
+    project.config["studies"]["a"]["errors"].append("flat")
+    project.run(TABLES, succeeds=False)
+    assert "full-rank covariance" in (project.folder / "logs/errors.log").read_text()
+    project.config = BASE
+    assert not project.run(TABLES)["simulate"]
+    assert_same_rows(rows(project.folder), rows(first))
