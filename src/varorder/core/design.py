@@ -107,11 +107,15 @@ class LagDesign:
         ahead = self.products.swapaxes(-1, -3)[..., 1:, :]
         strip = np.concatenate([self.products[..., ::-1, :], ahead], axis=-2)
         strip = strip.reshape(*batch, k, -1)
-        for position, lag in enumerate([*range(1, depth + 1), 0]):
-            block_row = gram[..., d + position * k : d + (position + 1) * k, d:]
-            window = strip[..., (depth - lag) * k :]
-            block_row[..., :lagged] += window[..., k : k + lagged]
-            block_row[..., lagged:] += window[..., :k]
+        *outer, row, item = strip.strides
+        windows = as_strided(
+            strip[..., lagged:], (*batch, depth + 1, k, lagged + k), (*outer, -k * item, row, item)
+        )
+        # The windows count lags from 0, and the design puts lag 0 last.
+        blocks = gram[..., d:, d:].reshape((*batch, depth + 1, k, lagged + k), copy=False)
+        for rows, source in [(slice(depth), slice(1, None)), (slice(depth, None), slice(1))]:
+            blocks[..., rows, :, :lagged] += windows[..., source, :, k:]
+            blocks[..., rows, :, lagged:] += windows[..., source, :, :k]
         if d:
             shared = self.regressors[depth:].T
             gram[..., :d, :d] = shared @ shared.T

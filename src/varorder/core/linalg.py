@@ -13,7 +13,7 @@ Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 
 EPSILON = float(np.finfo(np.float64).eps)
-_SMALL_BLOCK = 16
+_SMALL_BLOCK = 26
 
 
 def diagonal(matrices: Array) -> Array:
@@ -30,9 +30,7 @@ def solve_triangular(triangle: Array, right: Array, *, lower: bool) -> Array:
 def _substitute(triangle: Array, right: Array, lower: bool) -> None:
     size = triangle.shape[-1]
     if size <= _SMALL_BLOCK:
-        # The transpose of a lower triangle inverts without pivoting, whatever its scaling.
-        inverse = np.linalg.inv(triangle.mT).mT if lower else np.linalg.inv(triangle)
-        right[...] = inverse @ right
+        right[...] = (invert_lower(triangle) if lower else np.linalg.inv(triangle)) @ right
         return
     first, second = slice(size // 2), slice(size // 2, size)
     if not lower:
@@ -44,21 +42,21 @@ def _substitute(triangle: Array, right: Array, lower: bool) -> None:
 
 def invert_lower(triangle: Array) -> Array:
     inverse = np.zeros(triangle.shape)
-
-    def fill(start: int, stop: int) -> None:
-        if stop - start <= _SMALL_BLOCK:
-            block = slice(start, stop)
-            inverse[..., block, block] = np.linalg.inv(triangle[..., block, block].mT).mT
-            return
-        middle = (start + stop) // 2
-        first, second = slice(start, middle), slice(middle, stop)
-        fill(start, middle)
-        fill(middle, stop)
-        coupling = triangle[..., second, first] @ inverse[..., first, first]
-        np.matmul(inverse[..., second, second], -coupling, out=inverse[..., second, first])
-
-    fill(0, triangle.shape[-1])
+    _invert_into(triangle, inverse)
     return inverse
+
+
+def _invert_into(triangle: Array, inverse: Array) -> None:
+    size = triangle.shape[-1]
+    if size <= _SMALL_BLOCK:
+        # The transpose inverts without pivoting, whatever its scaling.
+        inverse[...] = np.linalg.inv(triangle.mT).mT
+        return
+    first, second = slice(size // 2), slice(size // 2, size)
+    for half in (first, second):
+        _invert_into(triangle[..., half, half], inverse[..., half, half])
+    coupling = triangle[..., second, first] @ inverse[..., first, first]
+    np.matmul(inverse[..., second, second], -coupling, out=inverse[..., second, first])
 
 
 def column_means(series: Array) -> Array:

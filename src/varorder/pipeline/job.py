@@ -1,6 +1,7 @@
 """Run one task: ``python -m varorder.pipeline.job TASK THREADS OUTPUT...``."""
 
 import errno
+import gc
 import importlib
 import inspect
 import json
@@ -36,6 +37,7 @@ def run(task_file: Path, threads: int, outputs: list[Path]) -> None:
 def main() -> None:
     # The job's threads go to its workers. NumPy reads these when it is first imported.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    gc.set_threshold(200_000)  # imports and fonts make many objects, and little garbage
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("varorder").setLevel(logging.INFO)
     task_file, threads, *outputs = sys.argv[1:]
@@ -48,6 +50,7 @@ def main() -> None:
         sys.exit(f"Error: {error}. {remedy}, and run again: finished work is kept.")
     except KeyboardInterrupt:
         sys.exit("Interrupted. Run again to finish.")
+    gc.freeze()  # spares a last collection at exit
 
 
 if __name__ == "__main__":

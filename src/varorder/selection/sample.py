@@ -178,7 +178,9 @@ def _regressors(
     n: int, exog: Columns | None, trend: str, season: int | None
 ) -> tuple[Array, tuple[str, ...]]:
     names = ["the intercept", "the trend", "the squared trend"][: TREND_COLUMNS[trend]]
-    blocks = [np.vander(np.linspace(-1, 1, n), len(names), increasing=True)] if names else []
+    blocks: list[Array] = []
+    if names:
+        blocks.append(np.vander(np.linspace(-1, 1, n), len(names), increasing=True))
     if season is not None:
         season = whole_number("season", season, 2)
         if season > min(n // 2, MAX_SERIES):
