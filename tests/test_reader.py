@@ -86,6 +86,7 @@ SAME = {
     "accounting": table(lambda value: f"(${-value})" if value < 0 else f"${value}"),
     "unicode minus": CLEAN.replace(",-", ",−"),
     "title": "Rates, 2019 to 2020\nSource:,a bank\n\n" + CLEAN,
+    "date as title": "2024-01-05\n" + CLEAN,
     "comments": "# made by hand\n" + edited(9, "# a remark\n" + LINES[8]),
     "units row": edited(1, LINES[0] + "\n,(m3),(%)"),
     "two header rows": ",River,\n" + CLEAN,
@@ -170,6 +171,24 @@ def test_newest_first_is_put_in_order_however_dates_are_spelled(read, times, spe
 )
 def test_odd_or_absent_headers_lose_no_row(read, content, columns):
     np.testing.assert_array_equal(read(content).frame, VALUES[:, columns])
+
+
+def test_whole_numbers_under_a_title_are_not_one_decimal_number(read):
+    assert read("Counts\na,b\n12,13\n7,250\n31,4\n").frame.iloc[0].tolist() == [12, 13]
+    assert read("rate\n12,13\n7,25\n31,4\n").frame.iloc[0].tolist() == [12.13]
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ("Dez 1999", "Mär 2000", "Okt 2000"),
+        ("1 août 2001", "2 déc. 2001", "3 févr. 2002"),
+        ("1998/99", "1999/00", "2000/01"),
+    ],
+)
+def test_foreign_months_and_fiscal_years(read, dates):
+    content = "when;a\n{2};0.7\n{1};0.1\n{0};0.5\n".format(*dates)
+    assert read(content).frame["a"].tolist() == [0.5, 0.1, 0.7]
 
 
 @pytest.mark.parametrize("name", ["t", "index", "x", "time", "month", "id"])

@@ -11,13 +11,27 @@ from varorder.data.table import Column
 from varorder.exceptions import InputError
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+# German, French, Spanish, Italian, Portuguese and Dutch, where they start unlike English.
+_FOREIGN_MONTHS = {
+    "jan": "jän|ene|gen",
+    "feb": "fév|fev",
+    "mar": "mär|mrz|mrt|maa",
+    "apr": "avr|abr",
+    "may": "mai|mag|mei",
+    "jun": "juin|giu",
+    "jul": "juil|lug",
+    "aug": "aoû|aou|ago",
+    "sep": "set",
+    "oct": "okt|ott|out",
+    "dec": "dez|déc|dic",
+}
 _CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?( ?(z|utc|gmt|[-+]\d\d(:?\d\d)?))?"
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
 _DAY = r"\d{1,2}(st|nd|rd|th)?"
 _SHAPES = [
     r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.] ?\d{1,2}[-/.] ?(\d\d|\d{4})",
     r"\d{4}年\d{1,2}月(\d{1,2}日)?",
-    r"\d{4}[-/:]\d{1,2}|\d{1,2}[-/]\d{4}",
+    r"\d{4}[-/:]\d{1,2}|(\d{1,2}|\d{4})[-/]\d{4}",
     r"\d{4}[-/:._ ]?(q[1-4]|[mw]\d{1,2})|(q[1-4]|[1-4]q)[-/' ]*(\d\d|\d{4})",
     rf"({_DAY}[-/. ]*)?{_MONTH}[-/ ]*({_DAY},? )?(\d\d|\d{{4}})|\d{{4}}[-/ ]?{_MONTH}([-/ ]\d\d?)?",
 ]
@@ -43,7 +57,11 @@ _SAMPLE = 200
 
 
 def _lowered(text: Column) -> Column:
-    return text.str.lower().str.replace(_WEEKDAY, "", regex=True)
+    lowered = text.str.lower().str.replace(_WEEKDAY, "", regex=True)
+    if lowered.str.contains(r"\pL{3}").any():
+        for month, spellings in _FOREIGN_MONTHS.items():
+            lowered = lowered.str.replace(rf"\b({spellings})\pL*", month, regex=True)
+    return lowered
 
 
 def is_date(text: Column) -> Column:
@@ -99,6 +117,11 @@ def _readings(text: Column) -> Iterator[Column]:
         times = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
         if times.notna().all():
             yield times
+            return
+    if text.str.fullmatch(r"\d{4}[-/](\d\d){1,2}").all():
+        first, last = text.str[:4], text.str[-2:]
+        if ((first.astype(int) + 1) % 100 == last.astype(int)).all():  # fiscal years: 2019/20
+            yield _formatted(first, "%Y")
             return
     lowered = _lowered(text)
     days = lowered.str.replace(rf"(\d),?[ t]{_CLOCK}$", r"\1", regex=True)

@@ -16,6 +16,7 @@ Row = tuple[int, Sequence[str]]  # its number in the file, and its cells
 
 _CHUNK = 20_000
 _HEAD, _TAIL = 500, 100  # the rows searched for a header and for a footer
+_TITLE_ROWS = 10
 _RULE = r"-{3,}|={3,}|_{3,}|:?-{3,}:?"
 _COMMENT = r"(#|//)( |[^\W\d_][a-z]|$)"
 _SUMMARY = r"(?i)(grand |sub)?(totals?|sum|mean|average|summe|gesamt)\b"
@@ -123,6 +124,14 @@ class _Cells:
     def first_data_row(self) -> int:
         enough = 2 * (self._filled & self.valued).sum(axis=1) >= self.valued.sum()
         clean = (self._words == 0) & (self._values > 0) & enough
+        # A date or a number in the title is not data: the first header comes after it.
+        headers = np.flatnonzero(self._words[:_TITLE_ROWS] == self.valued.sum())
+        if (
+            len(headers)
+            and self.valued.sum() > 1
+            and (~self._filled[: headers[0], self.valued]).any(axis=1).all()
+        ):
+            clean[: headers[0]] = False
         if not clean.any():
             raise InputError(
                 "no rows of numbers were found. Give a table with one row for each time and one "
@@ -148,11 +157,10 @@ class _Cells:
             return bool(
                 self._date[row, self._dated].any() and self._filled[row].sum() > self._words[row]
             )
-        above_is_header = row > 0 and 2 * self._words[row - 1] > self.valued.sum()
-        nothing_but_gaps = not self._words[row] and (above_is_header or not self._values[row])
-        return nothing_but_gaps or (
-            self._values[row] >= max(self._words[row], 1) and self._filled[row].sum() > 1
-        )
+        values, words = self._values[row], self._words[row]
+        under_header = row > 0 and self._words[row - 1] == self.valued.sum()
+        mostly_values = values >= words and self._filled[row].sum() > 1
+        return bool((under_header or mostly_values) if values else not words)
 
     def header_row(self, start: int) -> int | None:
         """Of the rows just above the data, the one that names most columns, units aside."""

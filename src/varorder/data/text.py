@@ -4,8 +4,8 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
+from statistics import multimode
 
 import pandas as pd
 
@@ -37,7 +37,9 @@ def read_text(content: bytes, options: ReadOptions) -> RawTable:
     if delimiter and (len(delimiter) != 1 or delimiter in '"\r\n'):
         raise InputError('--delimiter must be one character, "tab" or "space".')
     delimiter = delimiter or _sniff(text, options.decimal)
-    rows = _split(io.StringIO(text, newline=None), delimiter)
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
+    del text  # a large file should be held once
+    rows = _split(lines, delimiter)
     return RawTable(table_from_rows(rows, notes, full_rows=delimiter == _SPACE), notes, delimiter)
 
 
@@ -95,19 +97,22 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 def _sniff(text: str, decimal: str | None) -> str:
     """The delimiter that leaves the largest share of clean values, in rows of one width."""
     lines = [line for line in text[:2_000_000].splitlines()[:_SAMPLE_LINES] if line.strip()]
-    scores, first_rows = {}, {}
-    for delimiter in _DELIMITERS:
-        rows = [cells for line in lines for _, cells in _split([line], delimiter)]
-        widths = Counter(len(cells) for cells in rows[len(rows) // 3 :])
-        width = max(widths, key=widths.__getitem__, default=0)
-        if width > 1 or delimiter == _NONE:
-            body = [cells[:50] for cells in rows[len(rows) // 3 :] if len(cells) == width]
-            values = is_value(
-                pd.Series([one for cells in body for one in cells], dtype="str").str.strip()
-            )
-            scores[delimiter] = round(values.mean() * len(body) / widths.total(), 2) if body else 0
-            first_rows[delimiter] = rows[0] if rows else []
+    scores = {one: _cleanness(lines[len(lines) // 3 :], one) for one in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
-    # "1,5" under a one-cell header is one number, not two.
-    alone = len(first_rows[best]) == 1 or decimal == best
-    return _NONE if scores[_NONE] >= max(scores[best], 0.5) and alone else best
+    if scores[_NONE] < max(scores[best], 0.5):
+        return best
+    # "1,5" is two numbers, unless a header of one cell stands over it.
+    texts = pd.Series(lines, dtype="str").str.strip()
+    header = texts[~is_value(texts).cummax()].tail(1)
+    alone = any(len(cells) == 1 for _, cells in _split(header, best))
+    return _NONE if alone or decimal == best else best
+
+
+def _cleanness(lines: list[str], delimiter: str) -> float:
+    rows = [cells for line in lines for _, cells in _split([line], delimiter)]
+    width = multimode(map(len, rows) if rows else [0])[0]
+    if width < 2 and delimiter != _NONE:
+        return -1
+    even = [cells for cells in rows if len(cells) == width]
+    cells = pd.Series([cell for cells in even for cell in cells[:50]], dtype="str").str.strip()
+    return round(float(is_value(cells).mean()) * len(even) / len(rows), 2) if even else 0

@@ -81,7 +81,8 @@ def _plain_numbers(column: Column) -> "Column | None":
     if column.dtype.kind != "O" or not is_number(column.head(100)).mean() > 0.9:
         return None
     text = column.str.replace(",", ".")
-    return text.where(text.str.fullmatch(r"-?\d+(\.\d*)?")).astype(np.float64)
+    plain = text.where(text.str.fullmatch(r"-?\d+(\.\d*)?"))
+    return plain.astype("float64[pyarrow]").astype(np.float64)
 
 
 def _calendar_fields(frame: pd.DataFrame, numeric: dict[str, Column]) -> dict[str, str]:
