@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from helpers import QUICK, ROOT, new_project, snakemake
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
@@ -29,3 +30,14 @@ def data_dir():
 @pytest.fixture(scope="session")
 def reference_dir():
     return _folder("VARORDER_REFERENCE_DIR", "R's VARselect tables (published.json, canada.csv)")
+
+
+@pytest.fixture(scope="session")
+def quick(tmp_path_factory):
+    """A quick run as in a fresh clone, whose committed figures must not stop the computation."""
+    folder = new_project(tmp_path_factory.mktemp("paper") / "a study's $HOME")
+    (folder / "figures").mkdir()
+    for path in ROOT.glob("figures/*.png"):
+        (folder / "figures" / path.name).write_text("committed")
+    snakemake(folder, *QUICK, env={"PATH": os.defpath})  # as if no environment were activated
+    return folder

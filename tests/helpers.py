@@ -15,6 +15,7 @@ from varorder.core.recursion import spectral_radius
 
 ROOT = Path(__file__).parents[1]
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+QUICK = ("--configfile", "config/examples/quick.yaml")
 
 
 def random_process(seed, k, order, radius=0.7):

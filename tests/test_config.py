@@ -102,6 +102,7 @@ BAD = {
     study(processes=["var2"]): ("studies.mine.processes", 'Did you mean "var2_2"'),
     study(sample_sizes=[40]): ("studies.mine.sample_sizes", "too small for mic-sp"),
     study(sample_sizes=[10**8]): ("studies.mine.sample_sizes", "past the limit"),
+    study().replace("mine", "overview"): ("studies.overview", "Rename either"),
     study(sample_sizes=[]): ("studies.mine.sample_sizes", "empty"),
     study(sample_sizes=[200, 200]): ("studies.mine.sample_sizes", "twice"),
 }

@@ -1,17 +1,14 @@
 """Real Snakemake on the shipped examples, in temporary folders."""
 
-import os
-
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, assert_same_rows, finished, new_project, rows, snakemake
+from helpers import QUICK, ROOT, assert_same_rows, finished, new_project, rows, snakemake
 from matplotlib.image import imread
 
 import varorder
 from varorder.storage import read_metadata
 
-QUICK = ("--configfile", "config/examples/quick.yaml")
 PAPER_FIGURES = {
     *(f"accuracy_{name}" for name in ("overview", "diagonal", "correlated", "mixture")),
     *("accuracy_switching", "accuracy_switching_large", "population_loss", "mic_variants"),
@@ -22,18 +19,6 @@ on_the_quick_run = pytest.mark.xdist_group("quick")
 
 def figures(folder, suffix="png"):
     return {path.stem for path in folder.glob(f"*.{suffix}")}
-
-
-@pytest.fixture(scope="module")
-def quick(tmp_path_factory):
-    """As in a fresh clone, whose committed figures must not stop the computation."""
-    folder = new_project(tmp_path_factory.mktemp("paper") / "a study's $HOME")
-    (folder / "figures").mkdir()
-    for name in PAPER_FIGURES:
-        (folder / f"figures/{name}.png").write_text("committed")
-    # Neither an activated environment nor a network.
-    snakemake(folder, *QUICK, env={"PATH": os.defpath, "https_proxy": "http://127.0.0.1:9"})
-    return folder
 
 
 @on_the_quick_run

@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import rdata
+from helpers import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -127,6 +128,17 @@ def test_r_data_frames(read, tmp_path, suffix):
     frame = frame.astype({"date": object})
     getattr(rdata, f"write_{suffix}")(tmp_path / "r", {"x": frame} if suffix == "rda" else frame)
     np.testing.assert_array_equal(read((tmp_path / "r").read_bytes()).frame, VALUES)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["values", "dated", "timed", "counts", "gaps", "quarterly", "single", "as_xts", "as_zoo"],
+)
+def test_objects_saved_by_r_itself(read, name):
+    expected = np.array([[0.5, 1.25, -2, 4, 0.75], [3, np.nan if name == "gaps" else 1, 4, 1, 5]]).T
+    frame = read((ROOT / "tests/r/objects.rda").read_bytes(), sheet=name).frame
+    np.testing.assert_array_equal(frame, expected[:, : 1 if name == "single" else 2])
+    assert name == "single" or list(frame) == ["a", "b"]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ processes:
 errors:
   heavy: {kind: student_t, df: 4, label: Student t}
   volatile: {kind: garch, alpha: 0.15, beta: 0.8, label: GARCH}
-  dirty: {kind: outliers, probability: 0.02, scale: 8, label: outliers}
+  dirty: {kind: outliers, probability: 0.02, scale: 8, label: contaminated}
 
 studies:
   misspecified:

@@ -2,7 +2,7 @@
 
 >>> import varorder
 >>> series = varorder.VARProcess([0.5, -0.3]).simulate(2000, rng=0)
->>> varorder.select_order(series, max_order=6).orders["mic"]
+>>> varorder.select_order(series).orders["mic"]
 2
 """
 

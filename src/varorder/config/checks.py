@@ -197,5 +197,8 @@ def _figure(
     needed = "variances" if figure.kind == "population_loss" else "studies"
     if not getattr(figure, needed):
         yield [(*keys, needed)], f"a {figure.kind} figure needs this. Add it."
+    own = str(keys[-1]).removeprefix("accuracy_")
+    if own != keys[-1] and own in config.studies and own not in (figure.studies or [own]):
+        yield [("studies", own), keys], f'figure "{keys[-1]}" shows another study. Rename either.'
     names = map(plugins.function_name, figure.criteria or [])
     yield from _known((*keys, "criteria"), "criterion", names, _shown(config, studies))

@@ -106,10 +106,10 @@ class Canvas:
         return Drawing(self.figure, self._caption)
 
 
-def grid(panels: int) -> tuple[int, tuple[float, float]]:
-    """The columns and the panel size that suit a page."""
+def grid(panels: int, across: int) -> tuple[int, tuple[float, float]]:
+    """The columns and the panel size that suit a page; ``across`` panels a row if that fits."""
     if panels == 1:
         return 1, (4.7, 2.7)
-    if panels in (2, 4):
+    if across == 2 or (panels in (2, 4) and across == 1):
         return 2, (2.9, 1.95)
-    return (3 if panels <= 9 else 4), (2.2, 1.6)
+    return (across if across in (3, 4) else 3 if panels <= 9 else 4), (2.2, 1.6)

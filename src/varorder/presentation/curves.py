@@ -23,34 +23,40 @@ _BAND = (0.1, 0.9)
 def curves(layout: Layout, summary: pd.DataFrame) -> Drawing:
     panels, measures, styles = layout["panels"], layout["measures"], looks(layout["criteria"])
     rows = [_rows(summary, panel, layout["criteria"]) for panel in panels]
-    columns, size = grid(len(panels))
-    if len(measures) > 1:
-        columns, size = len(measures), (5.5 / len(measures), 1.45)
     subject = MEASURES[measures[0]] if len(measures) == 1 else "Selection of the true order"
     titles, title = _titles(layout, subject)
+    everything = pd.concat(rows)
+    # Wide bands hide one another, so a lone setting gives each criterion its own panel.
+    apart = len(panels) == len(measures) == 1 and everything["draw"].nunique() > 1
+    if apart:
+        title, titles = f"{title}, {titles[0]}", [look.label for look in styles.values()]
+        rows = [everything[everything["criterion"] == name] for name in styles]
+    columns, size = grid(len(rows), len({panel["errors"] for panel in panels}))
+    if len(measures) > 1:
+        columns, size = len(measures), (5.5 / len(measures), 1.45)
+    legend = [] if apart else list(styles.values())
     canvas = Canvas(
         [name for name in titles for _ in measures],
         columns,
         size,
         title=title,
-        labels=[look.label for look in styles.values()],
-        footnote=_footnote(pd.concat(rows), layout["notes"]),
+        labels=[look.label for look in legend],
+        footnote=_footnote(everything, layout["notes"], shifted=len(legend) > 1),
         gap=0.45 if len(measures) == 1 else 0.6,
     )
-    everything = np.unique(np.concatenate([cells["n"] for cells in rows]))
     for position, (cells, measure) in enumerate(product(rows, measures)):
         axes = canvas.axes[position]
-        step = _size_axis(axes, everything, size[0], len(styles))
+        step = _size_axis(axes, np.unique(everything["n"]), size[0], max(len(legend), 1))
         for place, (name, look) in enumerate(styles.items()):
             shift = step * (place - (len(styles) - 1) / 2)
             _draw_criterion(axes, cells[cells["criterion"] == name], measure, look, shift)
         axes.set(ylim=(-0.04, 1.04), yticks=np.linspace(0, 1, 6))
         if len(measures) > 1 or not position % columns:
             axes.set_ylabel(MEASURES[measure])
-    return canvas.finish([Line2D([], [], **line_style(look)) for look in styles.values()])
+    return canvas.finish([Line2D([], [], **_line_style(look)) for look in legend])
 
 
-def line_style(look: Look) -> dict[str, Any]:
+def _line_style(look: Look) -> dict[str, Any]:
     size = 6.5 if look.marker == "*" else 4
     return {"color": look.colour, "marker": look.marker, "ls": look.dashes, "ms": size, "mew": 0.5}
 
@@ -77,7 +83,7 @@ def _titles(layout: Layout, subject: str) -> tuple[list[str], str]:
     return titles, layout["title"] or shared
 
 
-def _footnote(cells: pd.DataFrame, notes: Sequence[str]) -> str:
+def _footnote(cells: pd.DataFrame, notes: Sequence[str], *, shifted: bool) -> str:
     replicates = " or ".join(f"{count:,}" for count in sorted(set(cells["replicates"])))
     draws = cells.groupby("study")["draw"].nunique()
     sentences = []
@@ -89,7 +95,7 @@ def _footnote(cells: pd.DataFrame, notes: Sequence[str]) -> str:
             f"Lines: the median of {counts} draws of the random matrices, each with {replicates} "
             "replicates. Bands: 10–90% of the draws."
         )
-    if cells["criterion"].nunique() > 1:
+    if shifted:
         sentences.append("Points are shifted sideways to keep them apart.")
     for name, failed in cells.groupby("criterion")["failed"].sum().items():
         if failed:
@@ -135,7 +141,7 @@ def _draw_criterion(
         if len(x) > 1:
             axes.fill_between(x, low, high, color=look.colour, alpha=0.13, lw=0)
         axes.vlines(x, low, high, color=look.colour, lw=0.6, alpha=0.7)
-    axes.add_line(Line2D(x, y, **line_style(look), zorder=3))
+    axes.add_line(Line2D(x, y, **_line_style(look), zorder=3))
 
 
 def order_distribution(layout: Layout, orders: pd.DataFrame) -> Drawing:

@@ -68,10 +68,10 @@ def latex(table: Table) -> str:
 
     header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in [table.header, *table.rows])
     columns = "".join(
-        r"p{0.4\linewidth}" if max(len(str(cell)) for cell in column) > _LONG_CELL else "l"
+        r"p{0.3\linewidth}" if max(len(str(cell)) for cell in column) > _LONG_CELL else "l"
         for column in zip(table.header, *table.rows, strict=True)
     )
-    lines = [r"\begin{table}", r"\centering", rf"\caption{{{escaped(table.caption)}}}"]
+    lines = [r"\begin{table}", r"\centering\small", rf"\caption{{{escaped(table.caption)}}}"]
     lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *rows]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 

@@ -61,7 +61,12 @@ def draw_forecast_errors(axes: Axes, wmsfe: Array, orders: Mapping[str, int]) ->
     best = int(wmsfe.argmin())
     handles.append(axes.axhline(wmsfe[best], color=_CURVE, lw=0.6, ls=":"))
     labels.append(f"Best: {best} ({wmsfe[best]:.3f})")
-    axes.margins(0.07)
+    if len(wmsfe) > 3 and 0 not in taken and wmsfe[0] > wmsfe[1:].max() + 2 * np.ptp(wmsfe[1:]):
+        # Order 0 would flatten the differences that matter.
+        margin = 0.1 * np.ptp(wmsfe[1:])
+        axes.set_ylim(wmsfe[best] - margin, wmsfe[1:].max() + margin)
+        handles += axes.plot([], [], " ")
+        labels.append(f"Off the scale: 0 ({wmsfe[0]:.3f})")
     legend = axes.legend(handles, labels, fontsize=7.5, handlelength=1.5)
     for handle in legend.get_lines():
         handle.set_markersize(6)

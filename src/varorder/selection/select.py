@@ -67,7 +67,7 @@ def select_order(
     Examples
     --------
     >>> series = VARProcess([0.5, -0.3]).simulate(2000, rng=0)
-    >>> select_order(series, 6, criteria=["bic", "mic"]).orders
+    >>> select_order(series, criteria=["bic", "mic"]).orders
     {'bic': 2, 'mic': 2}
     """
     if sample not in SAMPLES:

@@ -1,0 +1,100 @@
+"""The examples in the README, the docs and the docstrings run, and say what is true."""
+
+import doctest
+import importlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, new_project
+
+import varorder
+from varorder.config.load import load_config
+
+PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("[cr]*/README.md")])]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@pytest.mark.xdist_group("quick")
+@pages_with("python")
+def test_python_examples_run(page, quick, monkeypatch):
+    monkeypatch.chdir(quick)
+    exec(compile("\n".join(blocks(page, "python")), page, "exec"), {})
+
+
+@pages_with("yaml")
+def test_yaml_examples_are_valid(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    for block in blocks(page, "yaml"):
+        (tmp_path / "mine.yaml").write_text(block)
+        assert load_config(ROOT / "config", [tmp_path / "mine.yaml"]).main_studies()
+
+
+def test_shell_examples_run_and_print_what_is_shown(tmp_path):
+    """Snakemake and make only plan their work here: other tests do it."""
+    shutil.copy(ROOT / "Makefile", new_project(tmp_path))
+    for name in ("pyproject.toml", "requirements.txt"):
+        (tmp_path / name).touch()
+    (tmp_path / "mine.yaml").write_text(blocks(PAGES[0], "yaml")[0])
+    script = [
+        'snakemake() { command snakemake "$@" --dry-run; }',
+        'make() { command make -n "$@"; }',
+    ]
+    script += [f"(\n{block})" for page in PAGES for block in blocks(page, "sh")]
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-e", "-c", "\n".join(script)],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    assert blocks(PAGES[0], "text")[0] in re.sub(" +\n", "\n", done.stdout)
+    assert "my_ar-heavy" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "module", ["", ".core.process", ".selection.select", ".selection.forecast"]
+)
+def test_docstring_examples(module):
+    outcome = doctest.testmod(importlib.import_module(varorder.__name__ + module))
+    assert outcome.attempted
+    assert not outcome.failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r'(?:\]\(|src=")(?!http)([^)"#]+)#?([^)"]*)', page.read_text()
+    ):
+        assert (page.parent / target).exists(), target
+        if anchor:
+            headings = re.findall("^#+ (.*)", (page.parent / target).read_text(), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readmes_headline_is_the_generated_pages():
+    page, readme = (ROOT / "docs/reproduction.md").read_text(), PAGES[0].read_text()
+    for verdict, wording in [
+        ("holds", "claims hold"),
+        ("depends on the draw", "depend on the draw"),
+        ("does not hold",) * 2,
+    ]:
+        assert f"**{page.count(f'| {verdict} |')} {wording}.**" in readme
+    assert f"{12 - page.count(' differs: ')} of the paper's 12 orders" in readme
+    draws = re.search(r"MIC improves with n.*?\| (\d+) of 40", page)[1]
+    assert f"in {draws} of the 40 draws" in " ".join(readme.split())
