@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import QUICK, ROOT, rows
 
 pytestmark = pytest.mark.install
 
@@ -46,8 +46,10 @@ def test_init_then_snakemake_makes_every_figure(tmp_path, version, source):
     pinned = ("--no-compile", "--constraint", ROOT / "requirements.txt")
     run(tools / "python", "-m", "pip", "install", *pinned, source(tmp_path))
     run(tools / "varorder", "init", "study", cwd=folder)
-    quick = ("--configfile", "config/examples/quick.yaml")
-    run(tools / "snakemake", "--cores", "2", *quick, cwd=folder / "study")
+    # The wheel on the oldest Python runs the paper at full size.
+    config = () if version == "3.11" else QUICK
+    run(tools / "snakemake", "--cores", "2", *config, cwd=folder / "study")
+    assert len(rows(folder / "study")) == 67 * 7 * (10 if config else 250)
     for suffix in ("png", "pdf"):
         assert len(list(folder.glob(f"study/figures/*.{suffix}"))) == 11
     shutil.rmtree(folder)

@@ -5,6 +5,9 @@ use rule coefficients as coefficients_robustness with:
         update("results/robustness/coefficients.parquet"),
     log:
         "logs/coefficients_robustness.log",
+    resources:
+        mem_mb=wire("robustness.coefficients").megabytes,
+        runtime=wire("robustness.coefficients").minutes,
 
 
 use rule errors as errors_robustness with:
@@ -14,6 +17,9 @@ use rule errors as errors_robustness with:
         update("results/robustness/errors.parquet"),
     log:
         "logs/errors_robustness.log",
+    resources:
+        mem_mb=wire("robustness.errors").megabytes,
+        runtime=wire("robustness.errors").minutes,
 
 
 use rule simulate as simulate_robustness with:
