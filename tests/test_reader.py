@@ -238,6 +238,7 @@ def test_a_stray_word_is_an_error_with_its_row(read, row, dated):
         (edited(7, ",1,2"), "no date at row 7"),
         (edited(7, LINES[6] + ",5"), "row 7 has 4 cells"),
         (edited(7, '2019-12-25,"1,2'), "row 7 cannot be read"),
+        (edited(7, "2019-12-25,٣,2"), '"٣" at row 7'),
         (edited(7, "2019-12-25,inf,2"), '"inf" at row 7'),
         (table(lambda value: f"{value} kg"), 'kg" at row 2'),
         ("a;b\n" + "1.234;2.345\n7.654;3.210\n" * 9, "ambiguous.*--decimal"),
@@ -270,6 +271,16 @@ def test_long_tables_become_wide(read):
     np.testing.assert_array_equal(data.frame, VALUES)
     with pytest.raises(InputError, match="--long"):
         read(stacked)
+
+
+def test_a_stacked_series_called_total_is_no_footer(read):
+    stacked = FRAME.set_axis(["part", "total"], axis=1).melt(ignore_index=False).reset_index()
+    content = stacked[["variable", "date", "value"]].to_csv(index=False)
+    np.testing.assert_array_equal(read(content, long=("variable", "value")).frame, VALUES)
+
+
+def test_one_row_is_read(read):
+    assert read("\n".join(LINES[:2])).frame.shape == (1, 2)
 
 
 def test_size_limits_hold_for_plain_and_compressed_files(read, monkeypatch):

@@ -169,7 +169,7 @@ def _in_time_order(times: Column, notes: list[str]) -> Column:
         notes.append(f"The rows were {how}, and have been sorted oldest first.")
         times = times.sort_values()
     steps = times.diff().iloc[1:]
-    long = steps > 1.5 * steps.median() if len(steps) else steps
+    long = steps > 1.5 * steps.median()
     # Weekends make a fifth of a trading calendar's steps long; that needs no note.
     if 0 < long.sum() < 0.1 * len(steps):
         first = times.iloc[1:][long].iloc[0]

@@ -58,9 +58,9 @@ _SAMPLE = 200
 
 def _lowered(text: Column) -> Column:
     lowered = text.str.lower().str.replace(_WEEKDAY, "", regex=True)
-    if lowered.str.contains(r"\pL{3}").any():
+    if lowered.str.contains("[a-zà-ÿ]{3}").any():
         for month, spellings in _FOREIGN_MONTHS.items():
-            lowered = lowered.str.replace(rf"\b({spellings})\pL*", month, regex=True)
+            lowered = lowered.str.replace(rf"\b({spellings})[a-zà-ÿ]*", month, regex=True)
     return lowered
 
 

@@ -31,40 +31,36 @@ def table_from_rows(rows: Iterable[Row], notes: list[str], *, full_rows: bool) -
     grid, widths = _grid(iter(rows))
     head = _Cells(grid.iloc[:_HEAD])
     start = head.first_data_row()
-    body = grid.iloc[start:]
-    comments = body.iloc[:, 0].str.match(_COMMENT) | body.iloc[:, 0].str.fullmatch(
-        _RULE
-    ) & body.iloc[:, -1].str.fullmatch(f"{_RULE}|")
-    body = body[~comments]
-    footer = _Cells(body.iloc[-_TAIL:], head.valued).footer_rows()
-    body = body.iloc[: len(body) - footer]
+    header, body = head.header_row(start), grid.iloc[start:]
+    first, last = body.iloc[:, 0].str, body.iloc[:, -1].str
+    ruled = first.fullmatch(_RULE) & last.fullmatch(f"{_RULE}|")
+    body = body[~(first.match(_COMMENT) | ruled)]
+    body = body.iloc[: len(body) - _Cells(body.iloc[-_TAIL:], head.valued).footer_rows()]
     width = int(widths[body.index].mode().max())
-    header = head.header_row(start)
     names = [""] * grid.shape[1]
     if header is not None:
         names = [re.sub(r"^# ?(?=.)", "", name) for name in grid.iloc[header]]
         if widths.iloc[header] == width - 1 and (body.iloc[:, width - 1] != "").any():
             names = ["", *names[:-1]]  # R leaves the column of row names unnamed
     _require_even_rows(body, widths[body.index], width, names, full_rows)
-    skipped = grid.index.difference(body.index).difference(
-        grid.index[[] if header is None else [header]]
-    )
-    if len(skipped):
-        listed = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
-        notes.append(f"Skipped as a title, comment or footer: row {listed}.")
-    if header is None:
-        notes.append("The file has no header, so the columns are numbered.")
-    if (
-        empty := body.index[-1]
-        - body.index[0]
-        + 1
-        - len(body)
-        - comments.loc[: body.index[-1]].sum()
-    ):
-        notes.append(f"Skipped {empty} empty row(s) inside the table.")
+    notes += _unused_rows(grid.index.to_numpy(), body.index.to_numpy(), header)
     used = (body != "").any().to_numpy() | (np.array(names) != "")
     table: pd.DataFrame = body.set_axis(distinct_names(names), axis=1).loc[:, used]
     return table
+
+
+def _unused_rows(filled: np.ndarray, data: np.ndarray, header: int | None) -> Iterator[str]:
+    """Notes on the file's rows that are neither data nor the header."""
+    others = filled if header is None else np.delete(filled, header)
+    skipped = others[~np.isin(others, data)]
+    if len(skipped):
+        listed = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
+        yield f"Skipped as a title, comment or footer: row {listed}."
+    if header is None:
+        yield "The file has no header, so the columns are numbered."
+    inside = (data[0] <= filled) & (filled <= data[-1])
+    if empty := data[-1] - data[0] + 1 - inside.sum():
+        yield f"Skipped {empty} empty row(s) inside the table."
 
 
 def _grid(rows: Iterator[Row]) -> tuple[pd.DataFrame, Column]:
@@ -107,12 +103,12 @@ class _Cells:
     def __init__(self, grid: pd.DataFrame, valued: np.ndarray | None = None) -> None:
         self._grid = grid
         flat = pd.Series(grid.to_numpy().ravel(), dtype="str")
-        self._number, self._date, missing, clock = (
+        number, self._date, missing, clock = (
             test(flat).to_numpy().reshape(grid.shape)
             for test in (is_number, is_date, is_missing, is_clock)
         )
         self._filled = (grid != "").to_numpy()
-        value = self._number | self._date | clock
+        value = number | self._date | clock
         later = slice(len(grid) // 2, None)
         if valued is None:
             valued = value[later].sum(axis=0) > (~value & ~missing)[later].sum(axis=0)
@@ -126,12 +122,9 @@ class _Cells:
         clean = (self._words == 0) & (self._values > 0) & enough
         # A date or a number in the title is not data: the first header comes after it.
         headers = np.flatnonzero(self._words[:_TITLE_ROWS] == self.valued.sum())
-        if (
-            len(headers)
-            and self.valued.sum() > 1
-            and (~self._filled[: headers[0], self.valued]).any(axis=1).all()
-        ):
-            clean[: headers[0]] = False
+        title = slice(headers[0] if len(headers) and self.valued.sum() > 1 else 0)
+        if not self._filled[title, self.valued].all(axis=1).any():
+            clean[title] = False
         if not clean.any():
             raise InputError(
                 "no rows of numbers were found. Give a table with one row for each time and one "
@@ -175,7 +168,7 @@ class _Cells:
 
     def footer_rows(self) -> int:
         first = self._grid.iloc[:, 0]
-        summary = first.str.match(_SUMMARY).to_numpy()
+        summary = (first.str.match(_SUMMARY) & ~first.duplicated(keep=False)).to_numpy()
         # In a lone column, one word may be a damaged value; a phrase or a row set apart is not.
         apart = np.diff(first.index, prepend=first.index[0]) > 1
         prose = (self.valued.sum() > 1) | apart | first.str.contains("[ :]").to_numpy()

@@ -29,7 +29,8 @@ def _grammar(decimal: str) -> str:
     whole = rf"\d+|[1-9]\d{{0,2}}({other}\d{{3}})+|[1-9]\d{{0,2}}( \d{{3}})+"
     if decimal == ".":
         whole += r"|[1-9]\d?(,\d\d)+,\d{3}"  # lakhs and crores
-    return rf"[-+]?(({whole})([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?"
+    number = rf"[-+]?(({whole})([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?"
+    return number.replace(r"\d", "[0-9]")  # Arrow cannot convert other scripts' digits
 
 
 _GRAMMARS = {mark: _grammar(mark) for mark in _MARKS}

@@ -81,7 +81,7 @@ def _plain_numbers(column: Column) -> "Column | None":
     if column.dtype.kind != "O" or not is_number(column.head(100)).mean() > 0.9:
         return None
     text = column.str.replace(",", ".")
-    plain = text.where(text.str.fullmatch(r"-?\d+(\.\d*)?"))
+    plain = text.where(text.str.fullmatch(r"-?[0-9]+(\.[0-9]*)?"))
     return plain.astype("float64[pyarrow]").astype(np.float64)
 
 
