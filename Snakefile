@@ -22,9 +22,9 @@ include: "workflow/rules/applications.smk"
 include: "workflow/rules/robustness.smk"
 
 
+# Every figure of the paper.
 rule all:
     default_target: True
-    """Every figure of the paper."""
     input:
         rules.coefficients.output,
         rules.errors.output,
