@@ -22,6 +22,7 @@ from varorder.study.estimate import Estimates
 HEADER = ["Work", "Time", "Beside", "Time", "Ratio", "Must reach", "Aim", "Outcome"]
 Rows = Iterator[list[str]]
 
+_OUTCOMES = ["FAILED", "passed, aim missed", "aim met"]
 _SAMPLED_REPLICATES = 4
 _SAMPLED_ROWS = 25  # the refit loop forecasts one row in this many
 
@@ -30,7 +31,7 @@ def _row(work: str, ours: float, beside: str, theirs: float, must: float, aim: f
     """A speed-up if the aim is above the floor, and a slow-down if it is below."""
     faster = aim > must
     ratio, sign = (theirs / ours, 1) if faster else (ours / theirs, -1)
-    outcome = ["MISSED", "met", "aim met"][sum(sign * (ratio - one) >= 0 for one in (must, aim))]
+    outcome = _OUTCOMES[sum(sign * (ratio - one) >= 0 for one in (must, aim))]
     targets = [f"{'' if faster else 'within '}{one:g}×" for one in (must, aim)]
     return [work, shown(ours), beside, shown(theirs), f"{ratio:.3g}×", *targets, outcome]
 
