@@ -81,7 +81,8 @@ def test_a_second_run_does_nothing(quick):
 
 
 def test_rows_ignore_cores_workers_and_the_cut_into_jobs(tmp_path):
-    study = "{processes: [var5_3], errors: [mixture], sample_sizes: [500, 20000], replicates: 600}"
+    # Enough work that the plan finds a second worker worth its start-up.
+    study = "{processes: [var5_3], errors: [mixture], sample_sizes: [500, 30000], replicates: 600}"
     runs = {"one core": (1, 1), "two workers": (2, 1000)}
     for name, (cores, seconds) in runs.items():
         folder = new_project(tmp_path / name)
