@@ -145,12 +145,12 @@ class Correlated(ErrorsBase):
     covariance: Covariance = "random"
 
 
-def _count_parts(given: Any, count_key: str, default: int, list_keys: list[str]) -> Any:
+def _count_parts(model: type[Section], given: Any, count_key: str, list_keys: list[str]) -> Any:
     """Take the number of components or regimes from the lists, and check that they agree."""
     if not isinstance(given, dict):
         return given
     sizes = {key: len(given[key]) for key in list_keys if isinstance(given.get(key), list)}
-    count = given.get(count_key, next(iter(sizes.values()), default))
+    count = given.get(count_key, next(iter(sizes.values()), model.model_fields[count_key].default))
     for key, size in sizes.items():
         if str(size) != str(count):
             raise ValueError(
@@ -175,7 +175,7 @@ class Mixture(ErrorsBase):
     @model_validator(mode="before")
     @classmethod
     def _count(cls, given: Any) -> Any:
-        return _count_parts(given, "components", 5, ["weights", "means", "covariances"])
+        return _count_parts(cls, given, "components", ["weights", "means", "covariances"])
 
 
 class Switching(ErrorsBase):
@@ -194,7 +194,7 @@ class Switching(ErrorsBase):
     @model_validator(mode="before")
     @classmethod
     def _count(cls, given: Any) -> Any:
-        return _count_parts(given, "regimes", 2, ["means"])
+        return _count_parts(cls, given, "regimes", ["means"])
 
 
 class StudentT(ErrorsBase):

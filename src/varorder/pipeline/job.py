@@ -8,6 +8,8 @@ import json
 import logging
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from varorder.exceptions import InputError
@@ -18,6 +20,18 @@ _THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Snakemake wraps every exception in a traceback, but lets SystemExit through."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        remedy = "Free some space" if error.errno == errno.ENOSPC else "Fix that"
+        sys.exit(f"Error: {error}. {remedy}, and run again: finished work is kept.")
 
 
 def run(task_file: Path, threads: int, outputs: list[Path]) -> None:
@@ -42,12 +56,8 @@ def main() -> None:
     logging.getLogger("varorder").setLevel(logging.INFO)
     task_file, threads, *outputs = sys.argv[1:]
     try:
-        run(Path(task_file), int(threads), [Path(output) for output in outputs])
-    except InputError as error:
-        sys.exit(f"Error: {error}")
-    except OSError as error:
-        remedy = "Free some space" if error.errno == errno.ENOSPC else "Fix that"
-        sys.exit(f"Error: {error}. {remedy}, and run again: finished work is kept.")
+        with plain_errors():
+            run(Path(task_file), int(threads), [Path(output) for output in outputs])
     except KeyboardInterrupt:
         sys.exit("Interrupted. Run again to finish.")
     gc.freeze()  # spares a last collection at exit

@@ -2,38 +2,25 @@
 
 import argparse
 import math
-import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from varorder.config.load import load_config, shown
 from varorder.config.yamlfile import read_yaml
-from varorder.exceptions import InputError
+from varorder.pipeline.job import plain_errors
 from varorder.pipeline.plan import Plan
 from varorder.pipeline.tasks import Task
 
 _SAFETY = 5  # cluster nodes may be slower than the cost model's core
 
 
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    """Snakemake wraps every exception in a traceback, but lets SystemExit through."""
-    try:
-        yield
-    except InputError as error:
-        sys.exit(f"Error: {error}")
-    except OSError as error:
-        sys.exit(f"Error: {error}. Fix that, and run again: finished work is kept.")
-
-
 def check_config_files() -> None:
     """Read ``--configfile`` before Snakemake, whose own error names neither file nor line."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
-    with _plain_errors():
+    with plain_errors():
         for path in parser.parse_known_args()[0].configfile:
             read_yaml(path, shown(path))
 
@@ -41,7 +28,7 @@ def check_config_files() -> None:
 def make_plan(project: Path, files: Sequence[Path], overrides: Mapping[str, Any]) -> Plan:
     """A ``config`` folder in the working directory comes before the Snakefile's own."""
     folder = Path("config") if Path("config/config.yaml").exists() else project / "config"
-    with _plain_errors():
+    with plain_errors():
         return Plan(load_config(folder, files, overrides), project / "workflow/report")
 
 
@@ -52,13 +39,13 @@ class Wire:
         self._plan, self._find = plan, attrgetter(name)
 
     def task(self, wildcards: Any) -> Any:
-        with _plain_errors():
+        with plain_errors():
             found: Task | Callable[[Any], Any] = self._find(self._plan)
             return found if isinstance(found, Task) else found(wildcards)
 
     def inputs(self, wildcards: Any) -> list[str]:
         task: Task = self.task(wildcards)
-        with _plain_errors():
+        with plain_errors():
             return task.inputs()
 
     def seconds(self, wildcards: Any) -> float:

@@ -72,9 +72,13 @@ def _likelihood(fits: LagFits, weight: float) -> Scores:
     return Scores(fits.logdet + weight / fits.n * fits.parameters, weight / fits.n * fits.k**2)
 
 
+def mic_scale(n: int, k: int) -> float:
+    """MIC's λ over its mean drop MD."""
+    return float(np.sqrt(n / (k**2 * np.log(n))))
+
+
 def _self_tuned(fits: LagFits, losses: Array) -> Scores:
-    scale = np.sqrt(fits.n / (fits.k**2 * np.log(fits.n)))
-    return _penalized(fits, losses, fits.mean_drop(losses) * scale)
+    return _penalized(fits, losses, fits.mean_drop(losses) * mic_scale(fits.n, fits.k))
 
 
 def _penalized(fits: LagFits, losses: Array, penalty: Array | float) -> Scores:

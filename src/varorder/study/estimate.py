@@ -50,8 +50,9 @@ class Estimates:
         except _NUMERICAL_FAILURES as error:
             if len(rows) == 1:
                 self.failure[at] = str(error)
-            for row in rows if len(rows) > 1 else ():
-                self._fill(range(row, row + 1), criteria)
+            else:
+                for row in rows:
+                    self._fill(range(row, row + 1), criteria)
             return
         self.loss[at], self.logdet[at] = fits.losses, fits.logdets
         for column, criterion in enumerate(criteria.values()):

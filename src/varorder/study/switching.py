@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from varorder.core.linalg import Array
+from varorder.selection.criteria import mic_scale
 from varorder.storage import read_metadata, write_frame
 
 _CELL = ["study", "process", "errors", "draw", "n"]
@@ -36,7 +37,7 @@ def predict(loss: Array, cell: Any) -> tuple[float, float, float, int]:
     """
     top, n, k, true = len(loss) // 2, cell["n"], cell["dimension"], cell["true_order"]
     mean_drop = abs(loss[top] - loss[-1]) / top + k * loss[top] / n
-    penalty = mean_drop * np.sqrt(n / (k * k * np.log(n)))
+    penalty = mean_drop * mic_scale(n, k)
     orders = np.arange(top + 1)
     slopes = (loss[true] - loss[: top + 1]) / np.where(orders == true, 1, orders - true)
     chosen = int((loss[: top + 1] + penalty * orders).argmin())
