@@ -1,75 +1,22 @@
-# Hellstern and Shojaie (2025), from config/config.yaml to every figure. See docs/architecture.md.
-import os
-import sys
-from pathlib import Path
+# Hellstern and Shojaie (2025), from config/config.yaml to every figure.
+from varorder.workflow import RULES
 
-from snakemake.utils import min_version
+# The paper's config is read from config/ beside this file.
+PROJECT = workflow.current_basedir
 
-from varorder.pipeline.wiring import Wire, make_plan
-
-min_version("9.27")
-
-given = workflow.config_settings
-plan = make_plan(Path(workflow.basedir), given.configfiles, given.config)
+# A `configfile:` line of your own goes here, above the rules.
 
 
-report: "workflow/report/workflow.rst"
+# They ship with the package; in the repository, they are in workflow/.
+include: RULES
 
 
-include: "workflow/rules/common.smk"
-include: "workflow/rules/study.smk"
-include: "workflow/rules/applications.smk"
-include: "workflow/rules/robustness.smk"
+# Rules of your own go here. RESULTS, FIGURES and LOGS name the output folders.
 
 
-# Every figure of the paper.
 rule all:
     default_target: True
     input:
-        rules.coefficients.output,
-        rules.errors.output,
-        rules.collect.output,
-        rules.summarize.output,
-        rules.plot.output,
-        rules.describe.output,
-        finished_for_report(
-            rules.application_tables,
-            rules.plot_applications,
-            rules.claim_tables,
-            rules.plot_robustness,
-        ),
+        rules.figures.input,
     message:
-        "The figures are in figures/, and the results in results/"
-
-
-rule applications:
-    """The paper's forecasting tables."""
-    input:
-        rules.backtest.output,
-        rules.application_tables.output,
-        rules.plot_applications.output,
-    message:
-        "The tables are in results/tables/applications.md"
-
-
-rule robustness:
-    """The studies over many draws, and the verdict on each claim."""
-    input:
-        rules.collect_robustness.output,
-        rules.summarize_robustness.output,
-        rules.claims.output,
-        rules.claim_tables.output,
-        rules.plot_robustness.output,
-    message:
-        "The verdicts are in results/tables/claims.md"
-
-
-rule reproduction:
-    """All of the above, and the page that sums them up."""
-    input:
-        rules.all.input,
-        rules.applications.input,
-        rules.robustness.input,
-        rules.page.output,
-    message:
-        "The page is results/reproduction.md"
+        f"The figures are in {FIGURES}/, and the results in {RESULTS}/"

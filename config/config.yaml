@@ -41,7 +41,7 @@ errors:
   diagonal: {kind: diagonal, label: diagonal Gaussian}
   correlated: {kind: correlated, label: correlated Gaussian}
   mixture: {kind: mixture, components: 5, mean_range: [-5, 5], label: Gaussian mixture}
-  switching: {kind: switching, segments: 10, mean_range: [-0.5, 0.5], label: regime-switching}
+  switching: {kind: switching, segments: 10, mean_range: [-0.5, 0.5], label: switching}
   # Not in the paper: for the robustness run.
   t5: {kind: student_t, df: 5, label: Student t}
   t5_correlated: {kind: student_t, df: 5, covariance: random, label: correlated Student t}
@@ -85,10 +85,25 @@ figures:
 robustness:
   draws: 40
   replicates: 100
-  extra_criteria: [mic-w]  # this project's addition
+  extra_criteria:  # this project's additions
+    - mic-w
+    - bf
+    - &bf_shifts {use: bf, name: bf-shifts, label: BF with shifts, shifts: auto}
   extra_studies:
     student_t: {<<: *grid, errors: [t5, t5_correlated], criteria: *four}
     garch: {<<: *grid, errors: [garch, garch_correlated], criteria: *four}
+  long_studies:  # with few replicates of their own
+    switching_limit:
+      <<: *switching
+      sample_sizes: [300_000, 1_000_000]
+      replicates: 5
+      criteria: [aic, bic, hq, mic, bf, *bf_shifts]
+    theory:
+      <<: *grid
+      sample_sizes: [1000, 4000, 16_000, 64_000]
+      skip: {}
+      replicates: 20
+      criteria: [mic, mic-oracle]
 
 # `snakemake applications` compares forecasts. The sources are in downloads.yaml.
 applications:
@@ -103,6 +118,7 @@ applications:
     missing: error
     max_order: 30
     stationarity_tests: true
+    paper_rows: 1591  # 1,592 days before differencing
     paper: {aic: [30, 1.334], bic: [24, 1.301], hq: [30, 1.334], mic: [8, 1.036]}
   stocks16: &stocks
     title: Realized variances, 16 indices
@@ -114,6 +130,7 @@ applications:
     transform: [log]
     missing: drop
     max_order: 10
+    paper_rows: 4847  # before any are dropped
     paper: {aic: [7, 0.485], bic: [2, 0.504], hq: [4, 0.487], mic: [9, 0.491]}
   stocks7:
     <<: *stocks

@@ -6,6 +6,9 @@ from helpers import QUICK, ROOT, new_project, snakemake
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+from varorder.data.dataset import read_dataset
+from varorder.data.table import ReadOptions
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -41,3 +44,13 @@ def quick(tmp_path_factory):
         (folder / "figures" / path.name).write_text("committed")
     snakemake(folder, *QUICK, env={"PATH": os.defpath})  # as if no environment were activated
     return folder
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reader(content, **options):
+        path = tmp_path / "data"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_dataset(str(path), ReadOptions(**options))
+
+    return reader

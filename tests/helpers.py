@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import subprocess
@@ -10,8 +11,9 @@ import pandas as pd
 
 from varorder import VARProcess
 from varorder.cli.template import copy_template
-from varorder.config.load import load_config
-from varorder.core.recursion import spectral_radius
+from varorder.config.load import load_project
+from varorder.processes.recursion import spectral_radius
+from varorder.study.estimate import Estimates
 
 ROOT = Path(__file__).parents[1]
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
@@ -49,14 +51,14 @@ def snakemake(folder, *arguments, cores=2, succeeds=True, env=None, **options):
     return done.stdout
 
 
-def finished(output):
-    """How many jobs of each rule a run finished."""
-    return Counter(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", output))
+def started(output):
+    """How many jobs a run started, by the first word of what it said of them."""
+    return Counter(word.lower() for word in re.findall(r"^\[ *\d+%\] (\w+)", output, re.M))
 
 
 def rows(folder, table="estimates"):
     frame = pd.read_parquet(folder / f"results/{table}.parquet")
-    keys = ["study", "process", "errors", "draw", "n", "replicate"]
+    keys = list(frame.columns[: frame.columns.get_loc("replicate") + 1])
     keys.append("criterion" if "criterion" in frame else "order")
     return frame.sort_values(keys, ignore_index=True)
 
@@ -67,5 +69,28 @@ def assert_same_rows(left, right):
     )
 
 
-def config_with(**overrides):
-    return load_config(ROOT / "config", overrides=overrides)
+def project_with(**overrides):
+    return load_project(ROOT / "config", overrides=overrides)
+
+
+def setting(process="ar2", errors="diagonal", n=100, **study):
+    """One setting, from names in the paper's config or from entries."""
+    entries = {
+        section: {key: given} if isinstance(given, dict) else {}
+        for section, key, given in [("processes", "p", process), ("errors", "e", errors)]
+    }
+    study = {"criteria": ["aic"], "max_order": 4, "sample_sizes": [n]} | study
+    study |= {"processes": [*entries["processes"]] or [process]}
+    study |= {"errors": [*entries["errors"]] or [errors]}
+    return project_with(**entries, studies={"s": study}, run=["s"]).main.settings[0]
+
+
+def estimates(one, replicates, draw=0):
+    return Estimates(one, one.source.generator(draw), one.sizes[0], range(replicates), True)
+
+
+def run_study(folder, config, *arguments, **options):
+    (new_project(folder) / "mine.yaml").write_text(
+        config if isinstance(config, str) else json.dumps(config)
+    )
+    return snakemake(folder, *arguments, "--configfile", "mine.yaml", **options)

@@ -1,6 +1,7 @@
 """One regression an order, written as the formulas read: what the fast code is checked against."""
 
 import numpy as np
+from scipy.special import logsumexp
 
 
 def lagged(series, order, start, regressors=None):
@@ -46,6 +47,7 @@ def scores(data, top, *, bound=0.0, common=False, regressors=None):
     scale, weight = np.sqrt(n / (k * k * np.log(n))) / top, np.linalg.inv(s[top])
     count, rows, m = k * k * p + k * d, n if common else n - p, k * p + d
     return {
+        **common_sample_scores(series, top, regressors),
         "aic": logdet + 2 * count / n,
         "bic": logdet + np.log(n) * count / n,
         "hq": logdet + 2 * np.log(np.log(n)) * count / n,
@@ -72,3 +74,34 @@ def rolling(data, order, window, regressors=None):
         targets.append(rows[-1])
         errors.append(rows[-1] - forecast)
     return np.array(forecasts), (np.square(errors) / np.var(targets, axis=0, ddof=1)).mean()
+
+
+def common_sample_scores(series, top, regressors=None):
+    """aicc, the two likelihood-ratio statistics and bf, each written out from its definition."""
+    n, k = series.shape
+    d, rows, p = 0 if regressors is None else regressors.shape[1], n - top, np.arange(top + 1)
+    s = np.array([covariance(series, q, top, regressors) for q in p])
+    logdet, m = np.linalg.slogdet(s)[1], k * p + d
+    drop = np.append(np.nan, -np.diff(logdet))
+    tsay = (rows - m - 0.5) * drop
+    errors = residuals(series, top, top, regressors)
+    u = np.einsum("ti,ij,tj->t", errors, np.linalg.inv(s[top]), errors) / k
+    g = np.geomspace(3 / k, max(n, 6) / k, 24)
+    factors = [
+        logsumexp(
+            -k * k / 2 * np.log(1 + g)
+            + tsay[q] / max(1, np.mean(u[q:] * u[:-q])) * g / (2 * (1 + g)),
+            b=1 / 24,
+        )
+        for q in p[1:]
+    ]
+    weights = [
+        factors[q - 1] + sum(logsumexp([0, one], b=[0.2, 0.8]) for one in factors[: q - 1])
+        for q in p[1:]
+    ]
+    return {
+        "aicc": logdet + k * (rows + m) / (rows - m - k - 1),
+        "lr": rows * drop,
+        "lr-up": tsay,
+        "bf": -2 * np.array([0, *weights]),
+    }

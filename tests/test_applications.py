@@ -6,13 +6,13 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import config_with, finished, new_project, random_process, snakemake
+from helpers import new_project, project_with, random_process, snakemake, started
 
 import varorder
 from varorder import InputError
 from varorder.applications.download import download
+from varorder.applications.entries import Entries, entries_of
 from varorder.applications.run import prepare, run_applications
-from varorder.pipeline.applications import Applications
 
 # Rows used, then each order and its wMSFE for AIC, BIC, HQ and MIC, from an independent trial.
 EXPECTED = {
@@ -31,13 +31,13 @@ real_data = pytest.mark.xdist_group("real data")
 
 
 def entries(**overrides):
-    return Applications(config_with(**overrides)).backtest.arguments["applications"]
+    return entries_of(project_with(**overrides).config).applications
 
 
 @pytest.fixture(scope="module")
 def results(data_dir, tmp_path_factory):
     paths = [tmp_path_factory.mktemp("applications") / "table.parquet" for _ in range(3)]
-    run_applications(*paths, applications=entries(data_dir=str(data_dir)))
+    run_applications(Entries(applications=entries(data_dir=str(data_dir))), *paths)
     return [pd.read_parquet(path).set_index("application") for path in paths]
 
 
@@ -62,7 +62,7 @@ def test_the_conventions_on_real_data(data_dir):
     training = {}
     for name, entry in entries(data_dir=str(data_dir)).items():
         frame = prepare(entry).frame
-        training[name] = frame.iloc[: 4 * len(frame) // 5], entry["max_order"]
+        training[name] = frame.iloc[: 4 * len(frame) // 5], entry.max_order
     whitened = [
         varorder.select_order(*one, criteria="mic-w").orders["mic-w"] for one in training.values()
     ]
@@ -86,7 +86,7 @@ def test_a_users_long_file_with_dates_gaps_and_transforms(tmp_path):
     np.testing.assert_allclose(frame, FRAME.iloc[10:-1].diff().iloc[1:])
     broken = entries(applications={"mine": mine | {"missing": "error"}})["mine"]
     with pytest.raises(InputError, match=r"applications\.mine: .*2020-07-18\. Use missing: drop"):
-        run_applications(applications={"mine": broken})
+        run_applications(Entries(applications={"mine": broken}), *[tmp_path] * 3)
 
 
 def test_a_data_folder_that_lacks_a_file_or_holds_another(tmp_path):
@@ -129,7 +129,9 @@ def server(monkeypatch):
 
 @pytest.mark.parametrize("kinds", [["flaky"], ["absent", "wrong", "good"]])
 def test_a_download_retries_and_tries_the_next_address(server, tmp_path, kinds):
-    download(tmp_path / "d.csv", urls=[f"{server.url}/{kind}" for kind in kinds], files=FILES)
+    download(
+        tmp_path / "d.csv", FILES["d.csv"]["sha256"], [f"{server.url}/{kind}" for kind in kinds]
+    )
     assert (tmp_path / "d.csv").read_bytes() == CONTENT
 
 
@@ -138,7 +140,7 @@ def test_a_download_retries_and_tries_the_next_address(server, tmp_path, kinds):
 )
 def test_a_broken_download_leaves_nothing_and_says_what_to_do(server, tmp_path, kind, cause):
     with pytest.raises(InputError) as caught:
-        download(tmp_path / "d.csv", urls=[f"{server.url}/{kind}"], files=FILES)
+        download(tmp_path / "d.csv", FILES["d.csv"]["sha256"], [f"{server.url}/{kind}"])
     for part in (f"{server.url}/{kind}/d.csv", cause, f"save it as {tmp_path}/d.csv", "data_dir"):
         assert part in str(caught.value)
     assert not list(tmp_path.iterdir())
@@ -156,7 +158,7 @@ def test_the_rule_downloads_once_and_users_text_stays_text(server, tmp_path):
     for name in ("claims", "downloads"):
         (new_project(tmp_path) / f"config/{name}.yaml").write_text("seed: 0")
     (tmp_path / "config/config.yaml").write_text(json.dumps(config))
-    assert finished(snakemake(tmp_path, "applications"))["download"] == 1
+    assert started(snakemake(tmp_path, "applications"))["downloading"] == 1
     table = pd.read_parquet(tmp_path / "results/applications.parquet").set_index("criterion")
     assert table["wmsfe"].to_dict() == pytest.approx(varorder.backtest(FRAME, 4).wmsfe)
     tables = {

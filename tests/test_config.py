@@ -3,11 +3,12 @@ import json
 import jsonschema
 import pytest
 import yaml
-from helpers import ROOT, config_with
+from helpers import ROOT, new_project, project_with
 
 from varorder import InputError
-from varorder.config.load import json_schema, load_config
-from varorder.pipeline.figures import main_figures
+from varorder.config.load import load_project
+from varorder.config.schema import json_schema
+from varorder.presentation.catalogue import main_figures
 
 
 def study(**changes):
@@ -22,27 +23,34 @@ def errors(entry):
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "own.py").write_text("def short(rng, n, k):\n    return [1]\n")
+    (tmp_path / "own.py").write_text("def short(rng, n, k):\n    return [1]\nf = len\n")
 
     def loader(content):
         (tmp_path / "mine.yaml").write_bytes(
             content.encode() if isinstance(content, str) else content
         )
-        return load_config(ROOT / "config", [tmp_path / "mine.yaml"])
+        project = load_project(ROOT / "config", [tmp_path / "mine.yaml"])
+        with project.located():
+            main_figures(project.config, project.main.settings)
+        return project
 
     return loader
 
 
 def test_the_default_config_is_the_papers_grid():
-    config = config_with()
-    studies = config.main_studies().values()
-    assert sum(len(one.sizes(process)) for one in studies for process in one.processes) == 67
-    assert {(one.replicates, one.max_order, len(one.criteria), one.draw) for one in studies} == {
+    project = project_with()
+    settings = project.main.settings
+    assert sum(len(one.sizes) for one in settings) == 67
+    assert {(one.replicates, one.max_order, len(one.criteria), one.draw) for one in settings} == {
         (250, 10, 7, 0)
     }
-    layouts = main_figures(config).values()
-    assert len(layouts) == 11
-    assert not any("mic-w" in layout.get("criteria", []) for layout in layouts)
+    layouts = main_figures(project.config, settings)
+    assert len({layout.title for layout in layouts}) == 11
+    assert not {"mic-w", "bf"} & {name for layout in layouts for name in layout.lines}
+
+
+def swept(process="{coefficients: [0.3, $last]}", **changes):
+    return f"processes: {{p: {process}}}\n" + study(processes=["p"], **changes)
 
 
 BAD = {
@@ -56,7 +64,34 @@ BAD = {
     "criteria: [own.py:shrt]": ("criteria", 'Did you mean "short"'),
     "run: [diagnal]": ("run", 'Did you mean "diagonal"'),
     "seed: 1\nseed: 2": ("seed", "twice, on lines 1 and 2"),
-    "max_order: 2": ("max_order", "has order 3, above max_order=2"),
+    swept(): ("processes.p.coefficients[1]", '$last needs vary in study "mine"'),
+    swept(vary={"lats": [0.1]}): ("processes.p.coefficients[1]", 'Did you mean "lats"'),
+    swept(vary={"last": [0.1], "other": [1]}): ("studies.mine.vary.other", "nothing in this"),
+    swept(vary={"last": [0.1, 0.9]}): ("processes.p.coefficients", "with last=0.9, the process"),
+    swept(vary={"last": ["big"]}): ("studies.mine.vary.last[0]", "only numbers"),
+    swept(vary=[{"last": 0.1}, {"x": 1}]): ("studies.mine.vary", "the same names"),
+    swept(vary={"last": list(range(1001))}): ("studies.mine.vary", "past the limit"),
+    swept("{coefficients: [$n]}", vary={"n": [0.1]}): ("studies.mine.vary.n", "already a column"),
+    swept("{coefficients: [1]}"): ("processes.p.coefficients", "add unit_roots: true"),
+    swept("{coefficients: [1.1], unit_roots: true}"): ("processes.p.coefficients", "unstable"),
+    swept("{ma: [2]}", measures=["irf_mse"]): ("studies.mine.measures", "not invertible"),
+    swept("{ma: [0.5]}", criteria=["aic", "mic-oracle"]): ("studies.mine.criteria", "Leave it"),
+    swept("{fit: {source: none.csv, order: 1}}"): ("processes.p.fit", "No such file"),
+    swept("{fit: {sorce: a.csv, order: 1}}"): ("processes.p.fit.sorce", '"source"'),
+    study(max_order="$top", vary={"top": [4, 90]}): ("studies.mine.sample_sizes", "with top=90"),
+    study(measures=["excess"]): ("studies.mine.measures", '"excess_mse"'),
+    study(criteria=[{"use": "lr", "options": {"levl": 1}}]): ("studies.mine.criteria", "level"),
+    study(criteria=[{"use": "aic", "smple": 1}]): ("studies.mine.criteria[0].smple", '"sample"'),
+    study(criteria=["aic", {"use": "aic", "trend": "c"}]): ("studies.mine.criteria", "twice"),
+    study(min_order=11): ("studies.mine.min_order", "above max_order"),
+    errors("{kind: residuals}"): ("studies.mine.errors", "is not fitted"),
+    "criteria: [{use: own.py:f, depends_on: no.csv}]": ("criteria", 'there is no "no.csv"'),
+    "figures: {f: {studies: [diagonal], x: last}}": ("figures.f", 'no axis "last"'),
+    "figures: {f: {studies: [diagonal], measures: irf_mse}}": ("figures.f", "Add it to a study"),
+    "appearance: {colours: {aic: blu}}": ("appearance.colours.aic", "is no colour"),
+    "appearance: {labels: {aci: A}}": ("appearance.labels", "Did you mean"),
+    "appearance: {style: {font.sise: 9}}": ("appearance.style", '"font.size"'),
+    "appearance: {labels: {aic: {math: '$x^^$'}}}": ("appearance.labels.aic", "formula"),
     "processes: {p: {coefficients: [0.9, 0.2]}}": ("processes.p.coefficients", "unstable"),
     "processes: {p: {coefficients: [0.5, 0]}}": ("processes.p.coefficients", "last lag is zero"),
     "processes: {p: {coefficients: [[[0.1, 0]], [[0.1]]]}}": (
@@ -132,13 +167,29 @@ def test_unreadable_files(load, content, message):
 
 
 def test_ordinary_spellings_work(load):
-    config = load(
+    project = load(
         "\ufeffreplicates: 1e2\r\nseed: 010\r\ncriteria: [AIC, MIC_sp]\r\n"
         "studies: {no: {processes: ar2, errors: diagonal, sample_sizes: [1e4, 20_000]}}\r\n"
     )
-    mine = config.main_studies()["no"]
-    assert (mine.replicates, mine.seed, mine.criteria) == (100, 10, ["aic", "mic-sp"])
-    assert mine.sample_sizes == [10_000, 20_000]
+    mine = project.main.settings[-1]
+    assert (mine.study, mine.replicates, mine.source.seed) == ("no", 100, 10)
+    assert (mine.names, mine.sizes) == (["aic", "mic-sp"], [10_000, 20_000])
+
+
+def test_a_reused_name_says_what_it_inherits(load):
+    entry = "studies: {diagonal: {processes: [var10_3], sample_sizes: [500, 250]%s}}\ncriteria: aic"
+    project = load(entry % "")
+    assert project.main.settings[0].sizes == [500]
+    assert "inherits errors, skip" in project.notes[0]
+    assert load(entry % ", skip: {}").main.settings[0].sizes == [250, 500]
+
+
+def test_renaming_a_process_leaves_its_claims_not_run(tmp_path):
+    folder = new_project(tmp_path) / "config"
+    (folder / "config.yaml").write_text(
+        (folder / "config.yaml").read_text().replace("var5_3", "five")
+    )
+    assert "five" in {one.source.process for one in load_project(folder).robustness.settings}
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.name)

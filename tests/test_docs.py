@@ -4,6 +4,7 @@ import doctest
 import importlib
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,8 @@ import pytest
 from helpers import ROOT, new_project
 
 import varorder
-from varorder.config.load import load_config
+from varorder.config.load import load_project
+from varorder.presentation.catalogue import main_figures
 
 PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("[cr]*/README.md")])]
 
@@ -37,9 +39,12 @@ def test_python_examples_run(page, quick, monkeypatch):
 @pages_with("yaml")
 def test_yaml_examples_are_valid(page, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
-    for block in blocks(page, "yaml"):
-        (tmp_path / "mine.yaml").write_text(block)
-        assert load_config(ROOT / "config", [tmp_path / "mine.yaml"]).main_studies()
+    files = []
+    for place, block in enumerate(blocks(page, "yaml")):
+        files = [*files * (page.name == "tutorial.md"), tmp_path / f"{place}.yaml"]
+        files[-1].write_text(block)
+        project = load_project(ROOT / "config", files)
+        assert main_figures(project.config, project.main.settings)
 
 
 def test_shell_examples_run_and_print_what_is_shown(tmp_path):
@@ -64,11 +69,11 @@ def test_shell_examples_run_and_print_what_is_shown(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert blocks(PAGES[0], "text")[0] in re.sub(" +\n", "\n", done.stdout)
-    assert "my_ar-heavy" in done.stdout
+    assert "my_ar with heavy errors" in done.stdout
 
 
 @pytest.mark.parametrize(
-    "module", ["", ".core.process", ".selection.select", ".selection.forecast"]
+    "module", ["", ".processes.process", ".selection.select", ".selection.forecast"]
 )
 def test_docstring_examples(module):
     outcome = doctest.testmod(importlib.import_module(varorder.__name__ + module))
@@ -89,12 +94,16 @@ def test_links_lead_somewhere(page):
 
 def test_the_readmes_headline_is_the_generated_pages():
     page, readme = (ROOT / "docs/reproduction.md").read_text(), PAGES[0].read_text()
-    for verdict, wording in [
-        ("holds", "claims hold"),
-        ("depends on the draw", "depend on the draw"),
-        ("does not hold",) * 2,
-    ]:
-        assert f"**{page.count(f'| {verdict} |')} {wording}.**" in readme
-    assert f"{12 - page.count(' differs: ')} of the paper's 12 orders" in readme
-    draws = re.search(r"MIC improves with n.*?\| (\d+) of 40", page)[1]
-    assert f"in {draws} of the 40 draws" in " ".join(readme.split())
+    counts = (page.count(f"| {one} |") for one in ("holds", "depends on the draw", "does not hold"))
+    assert "**{} claims hold, {} depend on the draw and {} do not hold.**".format(*counts) in readme
+    for pattern in (r"\d+ of the paper's 12 orders", r"(?<=all three in )\d+ of 40 draws"):
+        assert re.search(pattern, page)[0] in readme
+    advice = " ".join((ROOT / "docs/choosing.md").read_text().split())
+    ours, best = re.search(r"BF has accuracy ([\d.]+)\. .*? has ([\d.]+)\.", advice).groups()
+    assert f"`bf` has accuracy {float(ours):.2f}" in readme
+    assert f"hindsight, {float(best):.2f}" in readme
+
+
+def test_the_reference_is_current():
+    page = runpy.run_path(str(ROOT / "docs/reference.py"))["page"]()
+    assert page + "\n" == (ROOT / "docs/reference.md").read_text()

@@ -8,16 +8,16 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from helpers import SNAKEMAKE, assert_same_rows, finished, new_project, rows, snakemake
+from helpers import SNAKEMAKE, assert_same_rows, new_project, rows, snakemake, started
 
 pytestmark = pytest.mark.xdist_group("interruption")
 
-# The longest job runs first, so the AR(2) is last. It meets the trouble halfway through its file.
+# The longest job runs first, so the plug-in on the shortest AR(2) is last. It meets the trouble.
 PLUGIN = """
 import os, pathlib, resource, time
 
 def trouble(fits):
-    if fits.k == 1 and fits.n == 200:
+    if fits.k == 1 and fits.n == 100:
         if os.environ.get("TROUBLE") == "wait":
             pathlib.Path("waiting").touch()
             time.sleep(120)
@@ -28,7 +28,7 @@ def trouble(fits):
 CONFIG = """
 studies:
   s: {processes: [ar2, var2_2], errors: [diagonal], sample_sizes: [100, 200], replicates: 20}
-criteria: [aic, own.py:trouble]
+criteria: [aic, {use: own.py:trouble, seconds: 1e-9}]
 run: [s]
 """
 ARGUMENTS = ("results/estimates.parquet", "--configfile", "mine.yaml")
@@ -48,7 +48,7 @@ def undisturbed(tmp_path_factory):
 
 
 def assert_resumes(folder, undisturbed):
-    assert finished(snakemake(folder, *ARGUMENTS))["simulate"] == 1
+    assert started(snakemake(folder, *ARGUMENTS))["simulating"] == 1
     for table in ("estimates", "losses"):
         assert_same_rows(rows(folder, table), rows(undisturbed, table))
     assert not list(folder.rglob("*.part"))
@@ -61,7 +61,7 @@ def test_a_signal_loses_only_the_running_job(tmp_path, undisturbed, sent):
         cwd=study(tmp_path),
         env={**os.environ, "TROUBLE": "wait"},
         stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         while not (tmp_path / "waiting").exists():
@@ -71,7 +71,11 @@ def test_a_signal_loses_only_the_running_job(tmp_path, undisturbed, sent):
         for process in [parent, *parent.children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
                 process.send_signal(sent)
+        said = run.communicate()[1].decode()
     assert run.returncode
+    if sent == signal.SIGINT:
+        assert said.splitlines()[-1].startswith("Interrupted. Finished jobs are kept")
+        assert "Traceback" not in said
     if sent == signal.SIGKILL:
         snakemake(tmp_path, "--unlock")
     assert_resumes(tmp_path, undisturbed)

@@ -3,7 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import QUICK, ROOT, assert_same_rows, finished, new_project, rows, snakemake
+from helpers import (
+    QUICK,
+    ROOT,
+    assert_same_rows,
+    estimates,
+    new_project,
+    project_with,
+    rows,
+    snakemake,
+    started,
+)
 from matplotlib.image import imread
 
 import varorder
@@ -34,11 +44,11 @@ def test_every_figure_is_drawn_and_nothing_is_clipped(quick):
 
 @on_the_quick_run
 def test_the_tables_have_their_rows_and_metadata(quick):
-    estimates, losses = rows(quick), rows(quick, "losses")
-    assert (len(estimates), len(losses)) == (67 * 10 * 7, 67 * 10 * 21)
-    assert estimates["failure"].isna().all()
-    hits = (estimates["order"] == estimates["true_order"]).groupby(
-        [estimates[key] for key in ("study", "process", "n", "criterion")]
+    table, losses = rows(quick), rows(quick, "losses")
+    assert (len(table), len(losses)) == (67 * 10 * 7, 67 * 10 * 21)
+    assert table["failure"].isna().all()
+    hits = (table["order"] == table["true_order"]).groupby(
+        [table[key] for key in ("study", "process", "n", "criterion")]
     )
     summary = pd.read_parquet(quick / "results/summary.parquet").set_index(hits.mean().index.names)
     np.testing.assert_allclose(summary["accuracy"].sort_index(), hits.mean())
@@ -88,7 +98,7 @@ def test_rows_ignore_cores_workers_and_the_cut_into_jobs(tmp_path):
         folder = new_project(tmp_path / name)
         config = ("--config", f"studies={{s: {study}}}", "run=s", f"job_seconds={seconds}")
         output = snakemake(folder, "results/estimates.parquet", *config, cores=cores)
-        assert (finished(output)["simulate"] == 1) == (cores == 2)
+        assert (started(output)["simulating"] == 1) == (cores == 2)
     assert "2 worker" in next((folder / "logs/simulate").iterdir()).read_text()
     for table in ("estimates", "losses"):
         assert_same_rows(*(rows(tmp_path / name, table) for name in runs))
@@ -98,6 +108,43 @@ def test_the_misspecified_example(tmp_path):
     snakemake(new_project(tmp_path), "--configfile", "config/examples/misspecified.yaml")
     assert figures(tmp_path / "figures") == {"accuracy_misspecified", "orders_misspecified"}
     assert len(rows(tmp_path)) == 2 * 3 * 4 * 100 * 5
+
+
+def test_the_sweep_example_has_the_rows_of_each_value_written_out(tmp_path):
+    snakemake(new_project(tmp_path), "--configfile", "config/examples/sweep.yaml")
+    swept = rows(tmp_path).query("last == 0.1 and criterion == 'mic'")
+    project = project_with(
+        processes={"weak": {"coefficients": [0.3, 0.1]}},
+        studies={"s": {"processes": "weak", "errors": "diagonal", "sample_sizes": 500}},
+        run="s",
+        criteria="mic",
+    )
+    assert swept["order"].tolist() == estimates(project.main.settings[0], 250).order[:, 0].tolist()
+    for table in ("summary", "orders", "losses", "comparisons", "coefficients", "errors"):
+        assert pd.read_parquet(tmp_path / f"results/{table}.parquet")["last"].nunique() == 5
+    hits = rows(tmp_path).query("last == 0.1").pivot(index="replicate", columns="criterion")
+    pairs = pd.read_parquet(tmp_path / "results/comparisons.parquet").set_index("measure")
+    pairs = pairs.query("last == 0.1 and criterion == 'aic' and against == 'bic'")
+    for measure, values in [
+        ("accuracy", (hits["order"] == 2) * 1),
+        ("excess_mse", hits["excess_mse"]),
+    ]:
+        gaps = values["aic"] - values["bic"]
+        found = pairs.loc[measure, ["difference", "difference_se"]].tolist()
+        assert found == pytest.approx([gaps.mean(), gaps.sem()])
+
+
+@pytest.mark.parametrize("name", ["varma", "fitted"])
+def test_the_varma_and_fitted_examples(tmp_path, name):
+    snakemake(new_project(tmp_path), "--configfile", f"config/examples/{name}.yaml")
+    assert figures(tmp_path / "figures") == {f"accuracy_{name}"}
+    summary = pd.read_parquet(tmp_path / "results/summary.parquet")
+    assert summary[["true_order", "accuracy", "over"]].isna().all(axis=None) == (name == "varma")
+    assert summary.groupby("n")["excess_mse"].mean().is_monotonic_decreasing
+    (tmp_path / "config/examples/gauges.csv").unlink()  # the results hold the fit
+    row = rows(tmp_path).query("criterion == 'aic'").iloc[-1]
+    series = varorder.replay(row, tmp_path / "results")
+    assert varorder.select_order(series, summary["max_order"].max()).orders["aic"] == row["order"]
 
 
 def test_the_plugin_example(tmp_path, monkeypatch):
@@ -129,22 +176,38 @@ def test_bad_config_stops_before_any_job(tmp_path, content, message):
 
 def test_the_reproduction_target_on_a_tiny_robustness_run(tmp_path, data_dir):
     (new_project(tmp_path) / "tiny.yaml").write_text(
-        "replicates: 5\nrun: [switching, diagonal]\nrobustness: {draws: 3, replicates: 20}\n"
+        "replicates: 5\nrun: [switching, diagonal, switching_limit, theory]\n"
+        "robustness:\n  draws: 3\n  replicates: 20\n  long_studies:\n"
+        "    {switching_limit: {sample_sizes: [1e4]}, theory: {sample_sizes: [500, 2000]}}\n"
         "studies: {diagonal: {processes: [ar2, var2_2]}}\n"
     )
-    snakemake(
-        tmp_path, "reproduction", "--configfile", "tiny.yaml", "--config", f"data_dir={data_dir}"
+    (tmp_path / "config/leaderboard.yaml").write_text(
+        "leaderboard:\n  replicates: 10\n  criteria: [{use: bf, name: bf-shifts, shifts: auto}]\n"
+        "  extra_criteria: [{use: config/examples/plugins.py:aicc, name: own}]\n  families:\n"
+        "    f: {processes: [ar2, var2_2], errors: [t5], sample_sizes: [200, 400], draws: 2}\n"
     )
+    options = ("--configfile", "tiny.yaml", "--config", f"data_dir={data_dir}")
+    snakemake(tmp_path, "reproduction", "choosing", *options)
     claims = pd.read_parquet(tmp_path / "results/claims.parquet").set_index("claim")
     assert claims.loc["aic_stalls", "draws"] == 3
     assert claims.loc["mixture_errors", "verdict"] == "not run"
     assert "mic-w" in set(rows(tmp_path, "robustness/estimates")["criterion"])
     assert "mic-w" not in set(rows(tmp_path)["criterion"])
-    assert "switching_explained" in figures(tmp_path / "figures/robustness")
+    assert {"switching_explained", "switching_limit", "theory"} <= figures(
+        tmp_path / "figures/robustness"
+    )
     assert figures(tmp_path / "figures/applications") == {
         "wmsfe_covid",
         "wmsfe_stocks16",
         "wmsfe_stocks7",
     }
+    assert "| BF with shifts | " in (tmp_path / "results/choosing.md").read_text()
+    board = pd.read_parquet(tmp_path / "results/leaderboard.parquet").set_index("criterion")
+    summary = pd.read_parquet(tmp_path / "results/leaderboard/summary.parquet")
+    cells = summary.pivot_table("accuracy", ["process", "n"], "criterion")[board.index]
+    np.testing.assert_allclose(board["accuracy"], cells.mean())
+    regrets = cells.rsub(cells.max(axis=1), axis=0)
+    np.testing.assert_allclose(board["worst_regret"], regrets.max(), atol=1e-12)
+    assert len(board) == 14
     assert "BIC 26 (1.3339)" in (tmp_path / "results/reproduction.md").read_text()
     assert r"S\&P 500" in (tmp_path / "results/tables/applications.tex").read_text()

@@ -5,12 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import solve_discrete_lyapunov
+from statsmodels.tsa.arima_process import arma_acovf
 from statsmodels.tsa.vector_ar.var_model import var_acf
 
 from varorder import InputError, VARProcess
-from varorder.core.matrices import nonzero_count, random_coefficients, random_covariance
-from varorder.core.process import burn_in
-from varorder.core.recursion import Recursion, companion
+from varorder.processes.matrices import RandomCovariance, RandomLag, random_coefficients
+from varorder.processes.process import burn_in
+from varorder.processes.recursion import Recursion, companion
 
 processes = st.builds(
     random_process,
@@ -69,6 +70,12 @@ def test_a_persistent_process_forgets_its_start():
     assert burn_in(0.5) == 500
 
 
+def test_an_arma_has_statsmodels_autocovariances():
+    ours = VARProcess([0.5, -0.2], 2, ma=[0.8, 0.1, 0.3]).autocovariances(6)[:, 0, 0]
+    assert_allclose(ours, arma_acovf([1, -0.5, 0.2], [1, 0.8, 0.1, 0.3], 7, sigma2=2))
+    assert_allclose(VARProcess([], ma=[0.5]).autocovariances(2).ravel(), [1.25, 0.5, 0])
+
+
 def test_white_noise_and_trailing_zero_lags():
     assert VARProcess([0.5, 0]).order == 1
     noise = VARProcess(np.zeros((0, 2, 2)))
@@ -100,10 +107,10 @@ def test_bad_processes_name_the_cause(action, message):
     [(10, 0.8, 20), (10, 0.4, 60), (2, 0.25, 3), (3, 0.3, 6), (3, 0.6, 3)],
 )
 def test_a_random_lag_has_the_exact_count_in_its_range(k, sparsity, count):
-    lags = [{"sparsity": sparsity, "magnitude": (0.1, 0.2)}]
+    lags = [RandomLag(sparsity=sparsity, magnitude=(0.1, 0.2))]
     entries = random_coefficients(np.random.default_rng(0), k, lags)
     sizes = abs(entries[entries != 0])
-    assert len(sizes) == nonzero_count(k, sparsity) == count
+    assert len(sizes) == lags[0].count(k) == count
     assert 0.1 <= sizes.min() <= sizes.max() <= 0.2
 
 
@@ -114,6 +121,4 @@ def test_a_random_covariance_follows_the_papers_loop(seed, k):
     while np.linalg.cond(matrix) > 100:
         matrix += 0.001 * np.eye(k)
     expected = matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
-    assert_allclose(
-        random_covariance(np.random.default_rng(seed), k, 3, 100, 0.001), expected, 1e-9
-    )
+    assert_allclose(RandomCovariance().draw(np.random.default_rng(seed), k), expected, 1e-9)

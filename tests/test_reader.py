@@ -27,16 +27,6 @@ CLEAN = FRAME.to_csv()
 LINES = CLEAN.splitlines()
 
 
-@pytest.fixture
-def read(tmp_path):
-    def reader(content, **options):
-        path = tmp_path / "data"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_dataset(str(path), ReadOptions(**options))
-
-    return reader
-
-
 def table(spell, delimiter=";"):
     rows = (
         delimiter.join([f"{day:%F}", *map(spell, row)])
@@ -243,9 +233,9 @@ def test_a_stray_word_is_an_error_with_its_row(read, row, dated):
         (table(lambda value: f"{value} kg"), 'kg" at row 2'),
         ("a;b\n" + "1.234;2.345\n7.654;3.210\n" * 9, "ambiguous.*--decimal"),
         ("d,a\n01/02/2020,1.5\n03/01/2020,2\n02/03/2020,7\n01/01/2020,3\n", "--date-format"),
-        (b"\xd0\xcf\x11\xe0" + bytes(99), "Save it as .xlsx"),
-        (SAME["xlsx"][:999], "xlsx file, but cannot be read"),
-        (SAME["parquet"][:999], "parquet file, but cannot be read"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "Excel file cannot be read"),
+        (SAME["xlsx"][:999], "xlsx file cannot be read"),
+        (SAME["parquet"][:999], "parquet file cannot be read"),
         (bytes(range(256)), "not text"),
     ],
     ids=lambda value: str(value)[-20:],

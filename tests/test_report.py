@@ -52,7 +52,7 @@ def test_one_page_shows_captioned_figures_tables_config_and_versions(tmp_path):
     project = new_project(tmp_path / "project")
     (project / "mine.yaml").write_text(json.dumps(config))
     snakemake(project, "all", "robustness", "--configfile", "mine.yaml")
-    snakemake(project, "--report", "report.html", "--configfile", "mine.yaml")
+    snakemake(project, "--report", "report.html")  # the run's config is saved with its results
     (tmp_path / "alone.html").write_text((project / "report.html").read_text() + TOUR)
     shutil.rmtree(project)
     seen = browse(tmp_path / "alone.html")

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import assert_same_rows, finished, new_project, rows, snakemake
+from helpers import ROOT, assert_same_rows, new_project, rows, snakemake, started
 
 import varorder
 
@@ -48,7 +48,9 @@ class Project:
         (self.folder / "mine.yaml").write_text(json.dumps(self.config))
         environment = {"PYTHONPATH": str(self.folder / "code")}
         arguments = (*targets, "--configfile", "mine.yaml")
-        return finished(snakemake(self.folder, *arguments, env=environment, **options))
+        self.said = snakemake(self.folder, *arguments, env=environment, **options)
+        self.jobs = started(self.said)
+        return self.jobs
 
     def edit(self, name, old, new):
         text = (self.folder / name).read_text()
@@ -62,9 +64,10 @@ class Project:
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
     folder = new_project(tmp_path_factory.mktemp("first"))
-    shutil.copytree(Path(varorder.__file__).parent, folder / "code/varorder")
+    shutil.copytree(ROOT / "workflow", folder / "code/varorder/template/workflow")
+    shutil.copytree(Path(varorder.__file__).parent, folder / "code/varorder", dirs_exist_ok=True)
     (folder / "own.py").write_text(PLUGIN)
-    assert Project(folder).run()["simulate"] == 3
+    assert Project(folder).run()["simulating"] == 4
     return folder
 
 
@@ -89,7 +92,7 @@ def test_a_new_process_errors_or_study_simulates_nothing_old(first, project):
         "sample_sizes": [99],
     }
     project.config["run"].insert(0, "c")
-    assert project.run(TABLES)["simulate"] == 3
+    assert project.run(TABLES)["simulating"] == 4
     assert_old_rows_kept(first, project.folder)
 
 
@@ -105,20 +108,20 @@ def test_a_changed_setting_reruns_its_rows_and_changing_back_is_free(first, proj
     project.config["processes"]["p"]["coefficients"] = [0.5]
     project.config["run"] = ["a"]
     project.forget()
-    assert project.run(TABLES)["simulate"] == 1
+    assert project.run(TABLES)["simulating"] == 1
     changed = rows(project.folder)
     assert set(changed["study"]) == {"a"}
     assert set(changed.query("process == 'p'")["true_order"]) == {1}
     project.config = BASE
     project.forget()
-    assert not project.run(TABLES)["simulate"]
+    assert not project.run(TABLES)["simulating"]
     assert_same_rows(rows(project.folder), rows(first))
 
 
 def test_an_edited_plugin_reruns_only_its_study(project):
     project.edit("own.py", "3 * fits", "-9 * fits")
     project.forget()
-    assert project.run(TABLES)["simulate"] == 1
+    assert project.run(TABLES)["simulating"] == 2
     assert set(rows(project.folder).query("study == 'b'")["order"]) == {10}
 
 
@@ -127,7 +130,7 @@ def test_edited_numerical_code_reruns_every_simulation(project):
         "code/varorder/selection/criteria.py", "_likelihood(fits, 2)", "_likelihood(fits, 999)"
     )
     project.forget()
-    assert project.run(TABLES)["simulate"] == 3
+    assert project.run(TABLES)["simulating"] == 4
     assert set(rows(project.folder).query("criterion == 'aic'")["order"]) == {0}
 
 
@@ -136,17 +139,51 @@ def test_edited_plotting_reruns_only_plots(project):
     project.edit("code/varorder/style.py", "#E69F00", "#FF0000")
     project.config["figures"] = {"extra": {"studies": ["a"], "measures": ["over"]}}
     project.forget()
-    assert set(project.run()) == {"plot", "describe", "all"}
+    assert set(project.run()) >= {"drawing", "writing"}
+    assert not project.jobs["simulating"]
     assert (project.folder / "figures/accuracy_a.png").read_bytes() != before
     assert (project.folder / "figures/extra.png").exists()
 
 
-def test_a_failed_draw_of_the_errors_costs_no_finished_work(first, project):
+def test_a_broken_error_plugin_costs_no_finished_work(first, project):
     (project.folder / "bad.py").write_text("def flat(rng, n, k):\n    return [[0.0] * k] * n\n")
     project.config["errors"]["flat"] = {"kind": "bad.py:flat"}
     project.config["studies"]["a"]["errors"].append("flat")
     project.run(TABLES, succeeds=False)
-    assert "full-rank covariance" in (project.folder / "logs/errors.log").read_text()
+    assert "full-rank covariance" in project.said
     project.config = BASE
-    assert not project.run(TABLES)["simulate"]
+    assert not project.run(TABLES)["simulating"]
+    assert_same_rows(rows(project.folder), rows(first))
+
+
+COUNTING = """
+def counted(fits, weight=2):
+    with open("calls.txt", "a") as file:
+        print(weight, fits.series[0, 0], file=file)
+    return fits.logdet + weight * fits.parameters / fits.n
+"""
+
+
+def test_a_growing_study_never_scores_a_series_twice(project):
+    (project.folder / "count.py").write_text(COUNTING)
+    entry = {"use": "count.py:counted", "options": {"weight": "$w"}, "seconds": 7}
+    study = {"processes": ["ar2"], "errors": ["t5"], "sample_sizes": [60], "criteria": [entry]}
+    study |= {"vary": {"w": [2]}, "replicates": 6}
+    project.config = {"studies": {"c": study}, "run": ["c"]}
+
+    def calls():
+        project.run(TABLES)
+        return (project.folder / "calls.txt").read_text().splitlines()
+
+    assert len(calls()) == 6
+    assert project.jobs["simulating"] == 1 + 2  # four replicates to a job, by the stated cost
+    study |= {"sample_sizes": [50, 60], "vary": {"w": [1, 2]}, "criteria": ["bic", entry]}
+    assert len(made := calls()) == len(set(made)) == 24
+    study["replicates"] = 8
+    assert len(calls()) == 24 + 4 * 4
+    assert len(rows(project.folder)) == 4 * 8 * 2
+
+
+def test_forcerun_calls_an_error_plugin_again(first, project):
+    assert project.run(TABLES, "--forcerun", "errors", "simulate")["simulating"] == 4
     assert_same_rows(rows(project.folder), rows(first))

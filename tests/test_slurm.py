@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, SNAKEMAKE, assert_same_rows, finished, new_project, rows, snakemake
+from helpers import ROOT, SNAKEMAKE, assert_same_rows, new_project, rows, snakemake
 
 pytestmark = pytest.mark.slurm
 
@@ -98,7 +98,8 @@ def test_a_cluster_gives_the_rows_of_a_local_run(state, tmp_path):
         assert_same_rows(rows(cluster, table), rows(local, table))
     assert (cluster / "figures/accuracy_s.png").exists()
     jobs = [job for job in (state / "jobs.txt").read_text().splitlines() if "rule_simulate" in job]
-    assert len(jobs) == finished(done.stderr)["simulate"] > 1
+    assert len(jobs) == len(list(cluster.glob("results/store/jobs/*/*.npz"))) > 1
     for job in jobs:
         assert "JobState=COMPLETED" in job
         assert re.search(r"TimeLimit=00:03:00 .* MinMemoryNode=7\d\dM", job)
+        assert "NumCPUs=1 " in job

@@ -1,9 +1,11 @@
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT
 
 import varorder
-from varorder import storage
+from varorder import files, storage
+from varorder.processes import source
 
 FORMAT_1 = ROOT / "tests/format1"
 
@@ -28,6 +30,33 @@ def test_results_of_format_1_open_and_replay():
         assert result.loss.tolist() == pytest.approx(expected.tolist(), rel=1e-9)
 
 
+def test_results_of_format_2_open_and_replay():
+    """A sweep, every new kind of process, and criteria with conventions of their own."""
+    folder = ROOT / "tests/format2"
+    estimates = pd.read_parquet(folder / "estimates.parquet")
+    assert (len(estimates), estimates["true_order"].isna().sum()) == (48, 6)
+    entries = {"aic": "aic", "bf": {"use": "bf", "shifts": "auto"}}
+    entries["lr"] = {"use": "lr", "trend": "ct", "options": {"level": 0.2}}
+    for row in estimates.itertuples():
+        series = varorder.replay(row, folder)
+        result = varorder.select_order(series, 4, criteria=[entries[row.criterion]])
+        assert result.orders == {row.criterion: row.order}
+    summary = pd.read_parquet(folder / "summary.parquet")
+    means = estimates.groupby(["process", "errors", "last", "criterion"], dropna=False, sort=False)
+    np.testing.assert_allclose(summary["excess_mse"], means["excess_mse"].mean())
+    assert len(pd.read_parquet(folder / "comparisons.parquet")) == 6 * (2 * 8 - 1)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_replay_refuses_a_series_that_is_not_the_stored_one(monkeypatch, version):
+    folder = ROOT / f"tests/format{version}"
+    row, real = pd.read_parquet(folder / "estimates.parquet").iloc[0], source.stream
+    monkeypatch.setattr(source, "stream", lambda *keys: real(*keys, *[0] * (len(keys) > 4)))
+    monkeypatch.setattr(np, "__version__", "9.0")
+    with pytest.raises(varorder.InputError, match=r"differs.*NumPy 2\.4\.6, and this is 9\.0"):
+        varorder.replay(row, folder)
+
+
 def test_a_newer_format_and_a_wrong_row_are_explained(tmp_path, monkeypatch):
     row = pd.read_parquet(FORMAT_1 / "estimates.parquet").iloc[0].to_dict()
     with pytest.raises(varorder.InputError, match='no study "other"'):
@@ -40,7 +69,7 @@ def test_a_newer_format_and_a_wrong_row_are_explained(tmp_path, monkeypatch):
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):
-    storage.write_text(tmp_path / "file", "old")
+    files.write_text(tmp_path / "file", "old")
     with pytest.raises(UnicodeError):
-        storage.write_text(tmp_path / "file", "new \ud800")
+        files.write_text(tmp_path / "file", "new \ud800")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

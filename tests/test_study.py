@@ -1,17 +1,15 @@
-"""Error kinds, replicates and summaries, without Snakemake."""
+"""Processes, error kinds, measures and replicates, without Snakemake."""
 
 import numpy as np
+import oracle
 import pandas as pd
 import pytest
-from helpers import config_with
+from helpers import ROOT, estimates, setting
 from scipy import stats
+from statsmodels.tsa.api import VAR
 
-from varorder.core.draws import draw_generator, stream
-from varorder.core.innovations import SAMPLERS
-from varorder.storage import as_table
-from varorder.study.estimate import Estimates
-from varorder.study.population import switching_loss
-from varorder.study.summarize import KEYS, summarize
+import varorder
+from varorder.processes.source import stream
 
 COVARIANCE = [[2, 0.5], [0.5, 1]]
 KINDS = {
@@ -22,23 +20,24 @@ KINDS = {
     "garch": {"kind": "garch", "alpha": 0.1, "beta": 0.8, "covariance": COVARIANCE},
     "outliers": {"kind": "outliers", "probability": 0.1, "scale": 3},
 }
+VARMA = {"coefficients": [[[0.5, 0.1], [0.2, 0.3]]], "ma": [[[0.6, 0], [-0.2, 0.5]]]}
+WALK = {"coefficients": [1.4, -0.4], "unit_roots": True}
 
 
-def generator(process, errors, draw=0):
-    config = config_with(errors={"e": errors} if isinstance(errors, dict) else {})
-    name = "e" if isinstance(errors, dict) else errors
-    definitions = config.processes[process].model_dump(), config.errors[name].settings()
-    return draw_generator((config.seed, process, draw, name), *definitions)
+def generator(process, errors="diagonal"):
+    return setting(process, errors).source.generator(0)
 
 
 def raw_errors(settings, steps):
     one = generator("ar2", settings)
-    return SAMPLERS[settings["kind"]](stream(0), one.structure, one.settings, steps)[:, 0]
+    return one.source.noise.sample(stream(0), one.structure, steps)[:, 0]
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_long_series_have_the_population_autocovariances(kind):
-    one, n = generator("var2_2", KINDS[kind]), 400_000
+@pytest.mark.parametrize(
+    ("process", "kind"), [*(("var2_2", one) for one in KINDS), (VARMA, "correlated")]
+)
+def test_long_series_have_the_population_autocovariances(process, kind):
+    one, n = generator(process, KINDS[kind]), 400_000
     (series,) = one.series(n, range(1))
     expected = one.process.autocovariances(3)
     observed = [series[lag:].T @ series[: n - lag] / n for lag in range(4)]
@@ -71,41 +70,141 @@ def test_switching_means_take_turns(mean_as, gain):
 
 
 def test_the_switching_loss_is_what_long_samples_show():
-    one = generator("var3_2", "switching")
-    observed = Estimates(one, 100_000, range(20), 10, ["mic"]).loss.mean(axis=0)
-    np.testing.assert_allclose(observed, switching_loss(one, 100_000, 20), rtol=0.004)
+    one = setting("var3_2", "switching", 100_000, max_order=10)
+    expected = one.source.generator(0).drifting_loss(100_000, 20)
+    np.testing.assert_allclose(estimates(one, 20).loss.mean(axis=0), expected, rtol=0.004)
 
 
 @pytest.mark.parametrize("n", [2000, 5000])
 def test_aic_stalls_near_the_papers_value_on_the_ar2(n):
-    orders = Estimates(generator("ar2", "diagonal"), n, range(250), 10, ["aic"]).order
+    orders = estimates(setting(n=n, max_order=10), 250).order
     assert (orders == 2).mean() == pytest.approx(0.6, abs=0.1)
 
 
-def test_a_failure_is_recorded_and_counted(tmp_path):
-    (tmp_path / "own.py").write_text(
-        "def shaky(fits):\n    return fits.logdet * (1 // int(fits.series[0, 0] > 0))\n"
-    )
-    one = generator("ar2", "diagonal")
-    estimates = Estimates(one, 100, range(30), 4, ["aic", f"{tmp_path}/own.py:shaky"])
-    table = as_table(estimates.estimate_columns()).to_pandas()
-    series = one.series(100, range(30))[..., 0]
-    expected = series[:, 0] <= series.mean(axis=1)
-    shaky = table[table["criterion"] == "shaky"]
-    assert shaky["order"].isna().tolist() == expected.tolist()
-    assert shaky["failure"].dropna().str.contains(r"ZeroDivisionError.*own.py, line 2").all()
-    counts = table.assign(study="s", process="p", errors="e", count=1)[[*KEYS, "order", "count"]]
-    summary = summarize(counts).set_index("criterion")
-    assert summary["failed"].to_dict() == {"aic": 0, "shaky": expected.sum()}
-    assert summary["replicates"].tolist() == [30, 30]
+def test_white_noise_a_stated_radius_and_an_order_out_of_reach():
+    noise = setting({"coefficients": [], "dimension": 3}, criteria=["bic"])
+    assert noise.source.true_order == estimates(noise, 20).order.max() == 0
+    lags = [{"sparsity": 0.2, "magnitude": [0.2, 0.4]}] * 2
+    wide = setting({"dimension": 30, "lags": lags, "radius": 0.8}, n=200).source.generator(0)
+    assert wide.process.spectral_radius == pytest.approx(0.8)
+    assert setting("ar7").source.true_order == 7
 
 
-def test_one_broken_series_does_not_spoil_its_batch(tmp_path):
-    (tmp_path / "own.py").write_text(
-        "def rare(rng, n, k):\n    errors = rng.normal(size=(n, k))\n"
-        "    return errors * float('inf') if n == 600 and errors[0, 0] > 1 else errors\n"
-    )
-    one = generator("ar2", {"kind": f"{tmp_path}/own.py:rare"})
-    broken = [stream(*one.keys, 100, replicate).normal() > 1 for replicate in range(30)]
+def test_a_unit_root_starts_from_zero_and_has_stationary_changes():
+    series = generator(WALK).series(300, range(400))[..., 0]
+    assert series[:, 0].var() == pytest.approx(1 / (1 - 0.4**2), rel=0.2)
+    changes = np.diff(series)
+    assert (changes[:, 1:] - 0.4 * changes[:, :-1]).var() == pytest.approx(1, rel=0.02)
+
+
+@pytest.mark.parametrize("errors", ["diagonal", "t5", {"kind": "residuals"}])
+def test_a_fitted_process_is_statsmodels_fit_with_its_covariance(errors):
+    file = ROOT / "config/examples/gauges.csv"
+    theirs = VAR(np.log(pd.read_csv(file, index_col=0).to_numpy())).fit(3)
+    one = generator({"fit": {"source": str(file), "transform": ["log"], "order": 3}}, errors)
+    np.testing.assert_allclose(one.coefficients, theirs.coefs, rtol=1e-6)
+    drawn = one.source.noise.sample(stream(0), one.structure, 200_000)
+    np.testing.assert_allclose(np.cov(drawn.T), theirs.sigma_u_mle, rtol=0.05)
+    assert (len(np.unique(drawn, axis=0)) == 117) == isinstance(errors, dict)
+
+
+OWN = """
+import numpy as np
+
+def moving(rng, n, k):
+    white = rng.normal(size=(n + 1, k))
+    return white[1:] + 0.6 * white[:-1]
+
+def white(rng, n, k):
+    return rng.standard_t(3, (n, k)) * np.repeat(rng.lognormal(size=n), 50)[:n, None]
+
+def rare(rng, n, k):
+    errors = rng.normal(size=(n, k))
+    return errors * float("inf") if n == 600 and errors[0, 0] > 1 else errors
+
+def shaky(fits):
+    return fits.logdet * (1 // int(fits.series[0, 0] > 0))
+"""
+
+
+@pytest.fixture
+def own(tmp_path):
+    (tmp_path / "own.py").write_text(OWN)
+    return f"{tmp_path}/own.py"
+
+
+def test_autocorrelated_plugin_errors_have_no_true_order(own):
+    moving = setting("ar2", {"kind": f"{own}:moving"}).source
+    assert moving.true_order is None
+    assert moving.generator(0).process.covariance == pytest.approx(1, rel=0.02)
+    assert setting("ar2", {"kind": f"{own}:white"}).source.true_order == 2
+    told = {"kind": f"{own}:white", "serially_dependent": True}
+    assert setting("ar2", told).source.true_order is None
+
+
+def test_a_failure_is_recorded_and_spoils_nothing_else(own):
+    one = setting(criteria=["aic", f"{own}:shaky"])
+    found, series = estimates(one, 30), one.source.generator(0).series(100, range(30))[..., 0]
+    assert (found.failure != "").tolist() == [[False, one[0] <= one.mean()] for one in series]
+    assert "ZeroDivisionError" in max(found.failure[:, 1])
+    one = setting("ar2", {"kind": f"{own}:rare"})
+    keys = one.source.generator(0).keys
+    broken = [stream(*keys, 100, replicate).normal() > 1 for replicate in range(30)]
     assert any(broken)
-    assert pd.notna(Estimates(one, 100, range(30), 4, ["aic"]).failure[:, 0]).tolist() == broken
+    assert (estimates(one, 30).failure[:, 0] != "").tolist() == broken
+
+
+ENTRIES = [
+    {"use": "aic", "name": "a", "sample": "common", "trend": "ct"},
+    {"use": "mic", "name": "m", "trend": "n", "min_order": 2},
+    {"use": "mic-sp", "name": "s", "shifts": [100, 250], "sample": "common"},
+    {"use": "bf", "name": "b", "shifts": "auto"},
+    {"use": "hq", "name": "h", "shifts": "auto", "trend": "c"},
+    {"use": "lr-up", "name": "l", "options": {"level": 0.3}},
+    {"use": f"{ROOT}/config/examples/plugins.py:cross_validation", "name": "v", "shifts": "auto"},
+]
+
+
+def test_entries_in_a_study_choose_as_select_order_does():
+    one = setting("var3_2", "switching", 400, criteria=ENTRIES)
+    found = estimates(one, 25)
+    for orders, series in zip(
+        found.order, one.source.generator(0).series(400, range(25)), strict=True
+    ):
+        assert list(varorder.select_order(series, 4, criteria=ENTRIES).orders.values()) == [*orders]
+
+
+@pytest.mark.parametrize("trend", ["demean", "n", "c"])
+@pytest.mark.parametrize("process", ["var2_2", VARMA])
+def test_the_measures_are_what_a_long_simulation_and_statsmodels_show(process, trend):
+    errors = {"kind": "mixture", "means": [[0, 1], [1, 0.5]]}  # whose mean is not zero
+    one = setting(process, errors, 60, measures=["excess_mse", "irf_mse"], trend=trend, min_order=1)
+    source, found = one.source.generator(0), estimates(one, 3)
+    (long,) = source.series(400_000, range(1))
+    weight = np.linalg.inv(source.process.covariance)
+    truth = [np.eye(2)]
+    for step in range(1, 13):
+        moving = source.process.ma[step - 1] if step <= len(source.process.ma) else 0
+        lags = zip(source.coefficients, truth[::-1], strict=False)
+        truth.append(moving + sum(matrix @ past for matrix, past in lags))
+    for row, series in enumerate(source.series(60, range(3))):
+        order, mean = int(found.order[row, 0]), series.mean(axis=0) * (trend == "demean")
+        fit = VAR(series - mean).fit(order, trend="c" if trend == "c" else "n")
+        ones = np.ones((len(long), int(trend == "c")))
+        gaps = (long - mean)[order:] - oracle.lagged(long - mean, order, order, ones) @ fit.params
+        excess = (gaps @ weight * gaps).mean() - 1
+        assert found.measures["excess_mse"][row, 0] == pytest.approx(excess, abs=0.008)
+        irf = ((fit.ma_rep(12) - truth)[1:] ** 2).mean()
+        assert found.measures["irf_mse"][row, 0] == pytest.approx(irf)
+
+
+def test_a_fresh_stretch_gives_the_closed_form_on_average():
+    """Switching between equal means is plain Gaussian noise, but has no closed form."""
+    still = {"kind": "switching", "means": [[0, 0], [0, 0]], "covariance": "identity"}
+    options = {"n": 400, "measures": ["excess_mse"], "min_order": 4, "trend": "n"}
+    exact, fresh = (
+        estimates(setting("var2_2", errors, **options), 300).measures["excess_mse"]
+        for errors in ({"kind": "diagonal"}, still)
+    )
+    assert fresh.mean() == pytest.approx(exact.mean(), rel=0.03)
+    assert exact.mean() == pytest.approx(2 * 4 / 400, rel=0.1)

@@ -12,6 +12,14 @@ studies:
     errors: [skewed]
     sample_sizes: [150, 300, 600, 1200]
     replicates: 100
-    criteria: [aic, mic, config/examples/plugins.py:aicc]
+    criteria:
+      - aic
+      - mic
+      - config/examples/plugins.py:aicc
+      - use: config/examples/plugins.py:cross_validation
+        name: cv
+        label: Cross-validation
+        options: {folds: 5}
+        seconds: 0.002  # a series
 
 run: [plugins]

@@ -3,3 +3,4 @@
 #   snakemake --cores all --configfile config/examples/quick.yaml
 replicates: 10
 robustness: {draws: 3, replicates: 10}
+leaderboard: {replicates: 5}

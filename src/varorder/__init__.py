@@ -6,19 +6,20 @@
 2
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from varorder.version import VERSION
+
 if TYPE_CHECKING:
-    from varorder.core.process import VARProcess
     from varorder.exceptions import InputError
+    from varorder.processes.process import VARProcess
     from varorder.selection.fits import LagFits
     from varorder.selection.forecast import Backtest, backtest
     from varorder.selection.result import OrderSelection
     from varorder.selection.select import select_order
     from varorder.study.replay import replay, replay_process
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Backtest",
     "InputError",
@@ -31,24 +32,20 @@ __all__ = [
     "select_order",
 ]
 
-# Loaded on first use: every pipeline job imports this package, and most need little of it.
-_MODULES = {
-    "Backtest": "selection.forecast",
-    "InputError": "exceptions",
-    "LagFits": "selection.fits",
-    "OrderSelection": "selection.result",
-    "VARProcess": "core.process",
-    "backtest": "selection.forecast",
-    "replay": "study.replay",
-    "replay_process": "study.replay",
-    "select_order": "selection.select",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
+    """Load on first use: every pipeline job imports this package, and most need little of it."""
+    if name not in __all__:
         raise AttributeError(f"module 'varorder' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"varorder.{_MODULES[name]}"), name)
+    if name in ("replay", "replay_process"):
+        from varorder.study import replay as module
+    elif name in ("LagFits", "InputError"):
+        from varorder.selection import fits as module  # type: ignore[no-redef]
+    elif name == "VARProcess":
+        from varorder.processes import process as module  # type: ignore[no-redef]
+    else:
+        from varorder.selection import forecast as module  # type: ignore[no-redef]
+    globals()[name] = getattr(module, name)
     return globals()[name]
 
 

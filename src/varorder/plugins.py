@@ -1,5 +1,6 @@
 """Users' own functions, named as ``file.py:function`` or ``module:function``."""
 
+import hashlib
 import importlib
 import sys
 import traceback
@@ -23,7 +24,7 @@ def function_name(reference: str) -> str:
 
 def load(reference: str) -> Callable[..., Any]:
     source, _, name = reference.rpartition(":")
-    module = _module(source)
+    module = module_of(source)
     function: Callable[..., Any] | None = getattr(module, name, None)
     if not callable(function):
         defined = [key for key, value in vars(module).items() if callable(value)]
@@ -31,25 +32,8 @@ def load(reference: str) -> Callable[..., Any]:
     return function
 
 
-def source_files(reference: str) -> list[Path]:
-    """The file that defines a plug-in, and the loaded modules in or below its folder."""
-    file = getattr(_module(reference.rpartition(":")[0]), "__file__", None)
-    if file is None:
-        return []
-    path = Path(file).resolve()
-    loaded = (getattr(module, "__file__", None) for module in list(sys.modules.values()))
-    neighbours = {Path(name) for name in loaded if name and name.startswith(str(path.parent))}
-    foreign = {"site-packages", "varorder", "bin"}
-    helpers = {
-        other
-        for other in neighbours
-        if other.is_relative_to(path.parent)
-        and other.is_file()
-        and path.parent.name != "site-packages"
-        and not foreign & set(other.relative_to(path.parent).parts)
-        and not other.is_relative_to(sys.base_prefix + "/lib")
-    }
-    return sorted(helpers | {path})
+def digest(*contents: bytes) -> str:
+    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]
 
 
 def describe_failure(error: BaseException) -> str:
@@ -61,15 +45,13 @@ def describe_failure(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{place}"
 
 
-def _module(source: str) -> ModuleType:
+def module_of(source: str) -> ModuleType:
     path = Path(source).expanduser().resolve()
     if source.endswith(".py") and not path.is_file():
-        raise InputError(
-            f'there is no file "{source}". Give its path from the folder where the command runs.'
-        )
-    folder = str(path.parent if source.endswith(".py") else Path.cwd())
-    if folder not in sys.path:
-        sys.path.append(folder)
+        raise InputError(f'there is no file "{source}". Give its path from {Path.cwd()}.')
+    for folder in map(str, [path.parent] * source.endswith(".py") + [Path.cwd()]):
+        if folder not in sys.path:
+            sys.path.append(folder)
     try:
         return _run_file(path) if source.endswith(".py") else importlib.import_module(source)
     except (Exception, SystemExit) as error:

@@ -1,78 +1,78 @@
-"""Atomic writes, and the parquet format of the results."""
+"""The parquet format of the results."""
 
-import glob
 import json
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-import varorder
 from varorder.exceptions import InputError
+from varorder.files import atomic
+from varorder.version import VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _METADATA_KEY = b"varorder"
 _PACKAGES = ("numpy", "scipy", "pandas", "pyarrow", "matplotlib", "statsmodels", "snakemake")
 
-Columns = Mapping[str, Any]
+_ROWS_IN_A_GROUP = 100_000
 
 
-@contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """Yield a temporary path that replaces ``path`` only if the block completes."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    for abandoned in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
-        abandoned.unlink(missing_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
+class Coded(NamedTuple):
+    """A column of text, as its distinct values and each row's place among them."""
+
+    texts: Sequence[str | None]
+    codes: Any
 
 
-def write_text(path: Path, text: str) -> None:
-    with atomic(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
-
-
+@cache
 def versions() -> dict[str, str]:
     from importlib.metadata import version
     from platform import python_version
 
     installed = {package: version(package) for package in _PACKAGES}
-    return {"varorder": varorder.__version__, "python": python_version(), **installed}
+    return {"varorder": VERSION, "python": python_version(), **installed}
 
 
 @contextmanager
 def table_writer(
-    path: Path, settings: Mapping[str, Any] | None = None
+    path: Path, settings: Mapping[str, Any], *, gathered: bool = False
 ) -> Iterator[Callable[[pa.Table], None]]:
-    """Yield a function that appends a table to the file. Results pass their ``settings``."""
-    metadata: dict[str, Any] = {"format": FORMAT_VERSION}
-    if settings is not None:
-        metadata |= {"settings": settings, "versions": versions()}
+    """Yield a function that appends a table: as one row group, unless small ones are gathered."""
+    metadata = {"format": FORMAT_VERSION, "settings": settings, "versions": versions()}
     writers: list[pq.ParquetWriter] = []
+    waiting: list[pa.Table] = []
+    rows = 0
     with atomic(path) as temporary:
 
-        def append(table: pa.Table) -> None:
+        def flush() -> None:
+            nonlocal rows
+            table = pa.concat_tables(waiting)
             if not writers:
-                schema = table.schema.with_metadata({_METADATA_KEY: json.dumps(metadata)})
-                writers.append(pq.ParquetWriter(temporary, schema))
-            writers[0].write_table(table, row_group_size=max(len(table), 1))
+                own = {_METADATA_KEY: json.dumps(metadata)}
+                writers.append(pq.ParquetWriter(temporary, table.schema.with_metadata(own)))
+            writers[0].write_table(table, row_group_size=max(rows, 1))
+            waiting.clear()
+            rows = 0
+
+        def append(table: pa.Table) -> None:
+            nonlocal rows
+            waiting.append(table)
+            rows += len(table)
+            if not gathered or rows >= _ROWS_IN_A_GROUP:
+                flush()
 
         try:
             yield append
+            if waiting:
+                flush()
         finally:
             for writer in writers:
                 writer.close()
@@ -96,42 +96,59 @@ def read_metadata(path: Path) -> dict[str, Any]:
     return metadata
 
 
-def read_table(path: Path | str) -> pa.Table:
+def read_frame(path: Path) -> "pd.DataFrame":
+    """As ``pandas.read_parquet``, which also imports Arrow's datasets."""
     with pq.ParquetFile(path) as file:
-        return file.read()
+        frame: pd.DataFrame = file.read(use_threads=False).to_pandas(use_threads=False)
+    return frame
 
 
-def as_table(columns: Columns) -> pa.Table:
-    """From NumPy arrays (masked where null) and lists of text.
-
-    Built from buffers because ``pa.array`` imports pandas, which would double a job's start-up.
-    """
-    return pa.Table.from_arrays([_column(values) for values in columns.values()], list(columns))
+# The rest works on buffers, since Arrow's own conversions import pandas: half a job's start-up.
 
 
-def _column(values: Any) -> pa.Array:
-    if isinstance(values, pa.Array | pa.ChunkedArray):
-        return values
-    if isinstance(values, list):
-        return _text_column(values)
-    present = None if np.ma.getmask(values) is np.ma.nomask else _bitmap(~values.mask)
+def constant(value: str | float | None, rows: int, kind: type | None = None) -> Any:
+    """A column of one value. A number, or its absence, needs its ``kind``."""
+    if isinstance(value, str):
+        return Coded([value], np.zeros(rows, dtype=np.intp))
+    return np.ma.array(np.full(rows, value or 0, dtype=kind), mask=value is None)
+
+
+def as_table(columns: Mapping[str, Any]) -> pa.Table:
+    """From NumPy arrays, masked where null, and coded text."""
+    arrays = [_text(*one) if isinstance(one, Coded) else _numbers(one) for one in columns.values()]
+    return pa.Table.from_arrays(arrays, list(columns))
+
+
+def as_floats(column: pa.ChunkedArray) -> Any:
+    """Numbers, with NaN for null."""
+    array = column.combine_chunks() if column.num_chunks > 1 else column.chunk(0)
+    present, data = array.buffers()
+    kind = np.int64 if pa.types.is_integer(array.type) else np.float64
+    values = np.frombuffer(data, kind, len(array)).astype(np.float64)
+    if array.null_count:
+        known = np.unpackbits(np.frombuffer(present, np.uint8), count=len(array), bitorder="little")
+        values[known == 0] = np.nan
+    return values
+
+
+def _numbers(values: Any) -> pa.Array:
+    present = _bitmap(~np.ma.getmaskarray(values)) if np.ma.is_masked(values) else None
     data = pa.py_buffer(np.ascontiguousarray(values))
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [present, data])
 
 
-def _text_column(values: Sequence[str | None]) -> pa.Array:
-    encoded = [(value or "").encode(errors="replace") for value in values]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    present = _bitmap([value is not None for value in values])
-    buffers = [present, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    return pa.Array.from_buffers(pa.string(), len(values), buffers)
+def _text(texts: Sequence[str | None], codes: Any) -> pa.Array:
+    encoded = [(text or "").encode(errors="replace") for text in texts]
+    offsets = np.zeros(len(codes) + 1, dtype=np.int32)
+    np.cumsum(np.array([*map(len, encoded), 0])[codes], out=offsets[1:])
+    present = _bitmap(np.array([text is not None for text in texts], dtype=bool)[codes])
+    if len(encoded) == 1:
+        data = encoded[0] * len(codes)
+    else:
+        data = b"".join(map(encoded.__getitem__, codes.tolist()))
+    buffers = [present, pa.py_buffer(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.string(), len(codes), buffers)
 
 
 def _bitmap(flags: Any) -> pa.Buffer:
-    return pa.py_buffer(np.packbits(np.asarray(flags, dtype=bool), bitorder="little"))
-
-
-def labelled(table: pa.Table, **labels: str) -> pa.Table:
-    """The table with constant text columns in front."""
-    front = {key: pa.repeat(_text_column([text])[0], len(table)) for key, text in labels.items()}
-    return as_table(front | dict(zip(table.column_names, table.columns, strict=True)))
+    return pa.py_buffer(np.packbits(flags, bitorder="little"))

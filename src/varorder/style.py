@@ -1,8 +1,13 @@
 """How criteria and figures look, wherever they are drawn."""
 
-from collections.abc import Iterable
+import colorsys
+import re
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any, NamedTuple
+
+from varorder.exceptions import InputError, unknown
 
 
 class Look(NamedTuple):
@@ -13,23 +18,31 @@ class Look(NamedTuple):
 
 
 # Okabe and Ito's colour-blind-safe palette, extended with Paul Tol's wine and indigo.
+_DASHES = ["solid", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
 _LOOKS = {
-    "aic": Look("AIC", "#E69F00", "s", (0, (4, 1.5))),
-    "bic": Look("BIC", "#56B4E9", "^", (0, (1, 1.2))),
-    "hq": Look("HQ", "#009E73", "D", (0, (5, 1.2, 1, 1.2))),
-    "fpe": Look("FPE", "#777777", "h", (0, (2, 2))),
-    "mic": Look("MIC", "#000000", "o", "solid"),
-    "mic-sp": Look("MIC-sp", "#CC79A7", "v", (0, (6, 1.5))),
-    "mic-mt": Look("MIC-mt", "#0072B2", "P", (0, (2, 1.2))),
-    "mic-oracle": Look("MIC-oracle", "#882255", "X", "solid"),
-    "mic-w": Look("MIC-w (not in the paper)", "#D55E00", "*", "solid"),
+    "aic": ("#E69F00", "s", _DASHES[1]),
+    "bic": ("#56B4E9", "^", _DASHES[2]),
+    "hq": ("#009E73", "D", _DASHES[3]),
+    "fpe": ("#777777", "h", (0, (2, 2))),
+    "aicc": ("#997700", "p", _DASHES[1]),
+    "lr": ("#44AA99", "<", _DASHES[2]),
+    "lr-up": ("#117733", ">", _DASHES[3]),
+    "bf": ("#332288", "d", "solid"),
+    "bf-shifts": ("#CC3311", "H", (0, (3, 1))),
+    "mic": ("#000000", "o", "solid"),
+    "mic-sp": ("#CC79A7", "v", (0, (6, 1.5))),
+    "mic-mt": ("#0072B2", "P", (0, (2, 1.2))),
+    "mic-oracle": ("#882255", "X", "solid"),
+    "mic-w": ("#D55E00", "*", "solid"),
 }
-_SPARE = [("#332288", "<"), ("#999933", ">"), ("#44AA99", "p"), ("#AA4499", "d"), ("#117733", "8")]
+_SPARE_COLOURS = ["#AA4499", "#999933", "#EE3377", "#004488", "#663333", "#33BBEE", "#66AA00"]
+_SPARE_MARKERS = ["8", "x", "+", "1", "2", "3", "4", "o", "s", "^", "D"]
 
 # Rc settings, not the user's own: a figure is the same on every machine.
 _RC = {
     "font.size": 8.5,
-    "axes.titlesize": 9.5,
+    "axes.titlesize": "medium",
+    "figure.titlesize": "large",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.7,
@@ -38,8 +51,8 @@ _RC = {
     "axes.axisbelow": True,
     "grid.color": "#E8E8E8",
     "grid.linewidth": 0.6,
-    "xtick.labelsize": 7.5,
-    "ytick.labelsize": 7.5,
+    "xtick.labelsize": "small",
+    "ytick.labelsize": "small",
     "lines.linewidth": 1.1,
     "lines.markersize": 4,
     "legend.frameon": False,
@@ -50,22 +63,50 @@ _RC = {
 DPI = 200
 
 
-def looks(names: Iterable[str]) -> dict[str, Look]:
-    """Built-in criteria keep their look; other names take the spare ones in turn."""
-    names = list(names)
-    others = [name for name in names if name not in _LOOKS]
-    spare = {
-        name: Look(name, *_SPARE[position % len(_SPARE)], "solid")
-        for position, name in enumerate(others)
-    }
-    return {name: _LOOKS.get(name) or spare[name] for name in names}
+def looks(labels: Mapping[str, str]) -> dict[str, Look]:
+    """Built-in criteria keep their look. Other names take spare ones in turn, and none repeats."""
+    others = [name for name in labels if name not in _LOOKS]
+    spare = {name: _spare(position) for position, name in enumerate(others)}
+    return {name: Look(text, *(_LOOKS.get(name) or spare[name])) for name, text in labels.items()}
 
 
-def label(criterion: str) -> str:
-    return looks([criterion])[criterion].label
+def _spare(position: int) -> tuple[str, str, Any]:
+    channels = colorsys.hsv_to_rgb(position * 0.618034 % 1, 0.8, 0.65)
+    colour = "#" + "".join(f"{round(255 * channel):02X}" for channel in channels)
+    if position < len(_SPARE_COLOURS):
+        colour = _SPARE_COLOURS[position]
+    return colour, _SPARE_MARKERS[position % len(_SPARE_MARKERS)], _DASHES[position % len(_DASHES)]
 
 
-def house_style() -> AbstractContextManager[None]:
+def user_style(style: str | Mapping[str, Any] | None) -> dict[str, Any]:
+    """A Matplotlib style's name, file or settings, as settings that can be stored."""
+    import matplotlib
     import matplotlib.style
 
-    return matplotlib.style.context(["default", _RC])
+    if isinstance(style, str) and Path(style).expanduser().is_file():
+        lines = Path(style).expanduser().read_text(encoding="utf-8-sig", errors="replace")
+        pairs = (re.sub(r'#(?=([^"]*"[^"]*")*[^"]*$).*', "", one) for one in lines.splitlines())
+        style = {
+            key.strip(): value.strip().strip('"')
+            for key, _, value in (pair.partition(":") for pair in pairs if pair.strip())
+        }
+    elif isinstance(style, str):
+        names = ["default", *matplotlib.style.available]
+        if style not in names:
+            raise InputError(f'there is no file "{style}", and {unknown("style", style, names)}')
+        return {"name": style}
+    for key, value in (style or {}).items():
+        if key not in matplotlib.rcParams:
+            raise InputError(f"Matplotlib has {unknown('setting', key, matplotlib.rcParams)}")
+        try:
+            matplotlib.RcParams({key: value})
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{error}. Correct the value.") from None
+    return dict(style or {})
+
+
+def house_style(*own: Any) -> AbstractContextManager[None]:
+    """Matplotlib's defaults, then ours, then any styles of the user's ``own``."""
+    import matplotlib.style
+
+    return matplotlib.style.context(["default", _RC, *own])

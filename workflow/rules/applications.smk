@@ -3,56 +3,66 @@ rule download:
     output:
         "downloads/{source}/{file}",
     log:
-        "logs/download/{source}/{file}.log",
+        f"{LOGS}/download/{{source}}/{{file}}.log",
     wildcard_constraints:
         source="[^/]+",
     localrule: True
     params:
-        task=wire("applications.download").task,
+        step=STEP,
+        settings=plan.download,
+    message:
+        "Downloading {wildcards.file}"
     shell:
-        "{PYTHON:q} -m varorder.pipeline.job {params.task:q} {threads} {output:q} 2> {log:q}"
+        "{params.step:q} download {params.settings:q} {output:q} 2> {log:q}"
 
 
 rule backtest:
     """Choose orders on each data set, and forecast at every order."""
     input:
-        wire("applications.backtest").inputs,
+        settings=plan.applications,
+        data=plan.downloads,
     output:
-        "results/applications.parquet",
-        "results/forecast_errors.parquet",
-        "results/stationarity.parquet",
+        orders=f"{RESULTS}/applications.parquet",
+        errors=f"{RESULTS}/forecast_errors.parquet",
+        stationarity=f"{RESULTS}/stationarity.parquet",
     log:
-        "logs/backtest.log",
-    resources:
-        mem_mb=wire("applications.backtest").megabytes,
-        runtime=wire("applications.backtest").minutes,
+        f"{LOGS}/backtest.log",
+    params:
+        step=STEP,
+    message:
+        "Comparing forecasts"
     shell:
-        RUN
+        "{params.step:q} backtest {input.settings:q} {output:q} 2> {log:q}"
 
 
 rule application_tables:
     """Our values beside the paper's, the series used, and the stationarity tests."""
     input:
-        wire("applications.tables").inputs,
+        settings=plan.application_words,
+        orders=f"{RESULTS}/applications.parquet",
+        errors=f"{RESULTS}/forecast_errors.parquet",
+        stationarity=f"{RESULTS}/stationarity.parquet",
     output:
-        *table_files("applications", "Tables"),
+        *table_files("applications"),
     log:
-        "logs/application_tables.log",
-    resources:
-        mem_mb=wire("applications.tables").megabytes,
-        runtime=wire("applications.tables").minutes,
+        f"{LOGS}/application_tables.log",
+    params:
+        step=STEP,
+    message:
+        "Writing the forecasting tables"
     shell:
-        RUN
+        "{params.step:q} application-tables {input:q} {output:q} 2> {log:q}"
 
 
 use rule plot as plot_applications with:
     input:
-        wire("applications.plot").inputs,
+        settings=lambda wildcards: plan.drawing("applications"),
+        orders=f"{RESULTS}/applications.parquet",
+        errors=f"{RESULTS}/forecast_errors.parquet",
     output:
-        *figure_files("figures/applications", plan.applications.figures, "Applications"),
+        *figure_files(f"{FIGURES}/applications", "applications", "Applications"),
     log:
-        "logs/plot_applications.log",
-    threads: 1
-    resources:
-        mem_mb=wire("applications.plot").megabytes,
-        runtime=wire("applications.plot").minutes,
+        f"{LOGS}/plot_applications.log",
+    threads: min(len(plan.layouts("applications")), plan.config.job_threads) or 1
+    message:
+        "Drawing the forecast errors"

@@ -1,151 +1,121 @@
-use rule coefficients as coefficients_robustness with:
-    input:
-        wire("robustness.coefficients").inputs,
-    output:
-        update("results/robustness/coefficients.parquet"),
-    log:
-        "logs/coefficients_robustness.log",
-    resources:
-        mem_mb=wire("robustness.coefficients").megabytes,
-        runtime=wire("robustness.coefficients").minutes,
-
-
-use rule errors as errors_robustness with:
-    input:
-        wire("robustness.errors").inputs,
-    output:
-        update("results/robustness/errors.parquet"),
-    log:
-        "logs/errors_robustness.log",
-    resources:
-        mem_mb=wire("robustness.errors").megabytes,
-        runtime=wire("robustness.errors").minutes,
-
-
-use rule simulate as simulate_robustness with:
-    input:
-        wire("robustness.simulation").inputs,
-        ancient(list(plan.robustness.matrices.values())),
-    output:
-        "results/store/robustness/{task}.parquet",
-    log:
-        "logs/simulate_robustness/{task}.log",
-    priority: wire("robustness.simulation").seconds
-    threads: lambda wildcards: plan.robustness.workers(wildcards, workflow.cores)
-    resources:
-        mem_mb=wire("robustness.simulation").megabytes,
-        runtime=wire("robustness.simulation").minutes,
-
-
-use rule collect as collect_robustness with:
-    input:
-        wire("robustness.collect").inputs,
-    output:
-        "results/robustness/estimates.parquet",
-    log:
-        "logs/collect_robustness.log",
-    resources:
-        mem_mb=wire("robustness.collect").megabytes,
-        runtime=wire("robustness.collect").minutes,
-
-
-use rule summarize as summarize_robustness with:
-    input:
-        wire("robustness.summarize").inputs,
-    output:
-        "results/robustness/summary.parquet",
-        "results/robustness/orders.parquet",
-    log:
-        "logs/summarize_robustness.log",
-    resources:
-        mem_mb=wire("robustness.summarize").megabytes,
-        runtime=wire("robustness.summarize").minutes,
-
-
 rule population:
     """The population loss of every draw."""
     input:
-        wire("population").inputs,
+        settings=plan.step("population"),
+        estimates=f"{RESULTS}/robustness/estimates.parquet",
     output:
-        "results/robustness/population.parquet",
+        population=f"{RESULTS}/robustness/population.parquet",
     log:
-        "logs/population.log",
-    resources:
-        mem_mb=wire("population").megabytes,
-        runtime=wire("population").minutes,
+        f"{LOGS}/population.log",
+    params:
+        step=STEP,
+    message:
+        "Computing the population loss of every draw"
     shell:
-        RUN
+        "{params.step:q} population {input:q} {output:q} 2> {log:q}"
 
 
-rule switching:
-    """What the population loss predicts of MIC under switching."""
+rule theory:
+    """The paper's theory beside the simulations, and what the loss predicts under switching."""
     input:
-        wire("switching").inputs,
+        settings=plan.step("theory"),
+        population=f"{RESULTS}/robustness/population.parquet",
+        orders=f"{RESULTS}/robustness/orders.parquet",
+        losses=f"{RESULTS}/robustness/losses.parquet",
     output:
-        "results/robustness/switching.parquet",
+        switching=f"{RESULTS}/robustness/switching.parquet",
+        theory=f"{RESULTS}/robustness/theory.parquet",
     log:
-        "logs/switching.log",
-    resources:
-        mem_mb=wire("switching").megabytes,
-        runtime=wire("switching").minutes,
+        f"{LOGS}/theory.log",
+    params:
+        step=STEP,
+    message:
+        "Checking the theory"
     shell:
-        RUN
+        "{params.step:q} theory {input:q} {output:q} 2> {log:q}"
 
 
 rule claims:
     """Judge each claim in every draw."""
     input:
-        wire("claims").inputs,
+        settings=plan.claims,
+        estimates=f"{RESULTS}/robustness/estimates.parquet",
+        population=f"{RESULTS}/robustness/population.parquet",
+        theory=f"{RESULTS}/robustness/theory.parquet",
     output:
-        "results/claims.parquet",
-        "results/claim_checks.parquet",
+        claims=f"{RESULTS}/claims.parquet",
+        checks=f"{RESULTS}/claim_checks.parquet",
     log:
-        "logs/claims.log",
-    resources:
-        mem_mb=wire("claims").megabytes,
-        runtime=wire("claims").minutes,
+        f"{LOGS}/claims.log",
+    params:
+        step=STEP,
+    message:
+        "Judging the claims"
     shell:
-        RUN
+        "{params.step:q} claims {input:q} {output:q} 2> {log:q}"
 
 
 rule claim_tables:
     """The verdicts, to read and to cite."""
     input:
-        wire("claim_tables").inputs,
+        settings=plan.step("claim_tables"),
+        claims=f"{RESULTS}/claims.parquet",
+        checks=f"{RESULTS}/claim_checks.parquet",
     output:
-        *table_files("claims", "Tables"),
+        *table_files("claims"),
     log:
-        "logs/claim_tables.log",
-    resources:
-        mem_mb=wire("claim_tables").megabytes,
-        runtime=wire("claim_tables").minutes,
+        f"{LOGS}/claim_tables.log",
+    params:
+        step=STEP,
+    message:
+        "Writing the verdicts"
     shell:
-        RUN
+        "{params.step:q} claim-tables {input:q} {output:q} 2> {log:q}"
 
 
 use rule plot as plot_robustness with:
     input:
-        wire("robustness.plot").inputs,
+        settings=lambda wildcards: plan.drawing("robustness"),
+        summary=f"{RESULTS}/robustness/summary.parquet",
+        population=f"{RESULTS}/robustness/population.parquet",
+        switching=f"{RESULTS}/robustness/switching.parquet",
+        theory=f"{RESULTS}/robustness/theory.parquet",
     output:
-        *figure_files("figures/robustness", plan.robustness.figures, "Robustness"),
+        *figure_files(f"{FIGURES}/robustness", "robustness", "Robustness"),
     log:
-        "logs/plot_robustness.log",
-    threads: min(len(plan.robustness.figures), 4)
-    resources:
-        mem_mb=wire("robustness.plot").megabytes,
-        runtime=wire("robustness.plot").minutes,
+        f"{LOGS}/plot_robustness.log",
+    threads: min(len(plan.layouts("robustness")), plan.config.job_threads) or 1
+    message:
+        "Drawing the figures over draws"
 
 
 rule page:
     """The page that sets the paper's statements beside our numbers."""
     input:
-        wire("reproduction").inputs,
+        settings=lambda wildcards: plan.page("reproduction"),
+        template=TEMPLATES / "reproduction.md.jinja",
+        tables=[
+            f"{RESULTS}/{name}.parquet"
+            for name in (
+                "summary",
+                "population_loss",
+                "claims",
+                "claim_checks",
+                "applications",
+                "forecast_errors",
+                "stationarity",
+                "robustness/summary",
+                "robustness/switching",
+                "robustness/theory",
+            )
+        ],
     output:
-        "results/reproduction.md",
+        page=f"{RESULTS}/reproduction.md",
     log:
-        "logs/page.log",
-    resources:
-        mem_mb=wire("reproduction").megabytes,
-        runtime=wire("reproduction").minutes,
+        f"{LOGS}/page.log",
+    params:
+        step=STEP,
+    message:
+        "Writing the reproduction page"
     shell:
-        RUN
+        "{params.step:q} reproduction {input:q} --output {output:q} 2> {log:q}"

@@ -1,137 +1,188 @@
-# The matrices are rewritten whenever a study is added. `update` keeps the old file until then,
-# and `ancient` spares the finished simulations, whose names already carry their settings.
-
-
-rule coefficients:
-    """Draw the coefficient matrices."""
-    input:
-        wire("main.coefficients").inputs,
-    output:
-        update("results/coefficients.parquet"),
-    log:
-        "logs/coefficients.log",
-    resources:
-        mem_mb=wire("main.coefficients").megabytes,
-        runtime=wire("main.coefficients").minutes,
-    shell:
-        RUN
-
-
-rule errors:
-    """Draw the error structures."""
-    input:
-        wire("main.errors").inputs,
-    output:
-        update("results/errors.parquet"),
-    log:
-        "logs/errors.log",
-    resources:
-        mem_mb=wire("main.errors").megabytes,
-        runtime=wire("main.errors").minutes,
-    shell:
-        RUN
-
-
 rule simulate:
-    """Simulate a range of replicates, and run the criteria on each."""
+    """Simulate a range of replicates, and run the criteria on each.
+
+    The folder's name is a hash of the settings in it, and of the code and plug-ins that they use.
+    """
     input:
-        wire("main.simulation").inputs,
-        ancient(list(plan.main.matrices.values())),
+        settings=ancient(f"{STORE}/jobs/{{job}}/settings.json"),
     output:
-        "results/store/estimates/{task}.parquet",
-        "results/store/losses/{task}.parquet",
+        estimates=f"{STORE}/jobs/{{job}}/estimates.npz",
     log:
-        "logs/simulate/{task}.log",
-    priority: wire("main.simulation").seconds
-    threads: lambda wildcards: plan.main.workers(wildcards, workflow.cores)
+        f"{LOGS}/simulate/{{job}}.log",
+    priority: lambda wildcards: plan.order(wildcards).seconds
+    threads: lambda wildcards: plan.order(wildcards).threads
     resources:
-        mem_mb=wire("main.simulation").megabytes,
-        runtime=wire("main.simulation").minutes,
+        mem_mb=plan.megabytes,
+        runtime=plan.minutes,
+    params:
+        step=STEP,
+        title=lambda wildcards: plan.order(wildcards).title,
     message:
-        "Simulating {wildcards.task}; its progress is in {log}"
+        "Simulating {params.title}"
     shell:
-        RUN
+        "{params.step:q} simulate {input:q} {output:q} --workers {threads} 2> {log:q}"
 
 
 rule collect:
     """Join the simulations that the config asks for."""
     input:
-        wire("main.collect").inputs,
+        settings=plan.collection,
+        simulations=plan.simulations,
     output:
-        "results/estimates.parquet",
-        "results/losses.parquet",
+        estimates=f"{RESULTS}/estimates.parquet",
+        losses=f"{RESULTS}/losses.parquet",
     log:
-        "logs/collect.log",
-    resources:
-        mem_mb=wire("main.collect").megabytes,
-        runtime=wire("main.collect").minutes,
+        f"{LOGS}/collect.log",
+    params:
+        step=STEP,
     message:
-        "Joining the simulations into {output}"
+        "Joining the simulations"
     shell:
-        RUN
+        "{params.step:q} collect {input.settings:q} {output:q} 2> {log:q}"
 
 
 rule summarize:
-    """Accuracy, over- and under-selection, with standard errors."""
+    """Each measure with its standard error, the chosen orders, and paired comparisons."""
     input:
-        wire("main.summarize").inputs,
+        settings=plan.step("summarize"),
+        estimates=f"{RESULTS}/estimates.parquet",
     output:
-        "results/summary.parquet",
-        "results/orders.parquet",
+        summary=f"{RESULTS}/summary.parquet",
+        orders=f"{RESULTS}/orders.parquet",
+        comparisons=f"{RESULTS}/comparisons.parquet",
     log:
-        "logs/summarize.log",
-    resources:
-        mem_mb=wire("main.summarize").megabytes,
-        runtime=wire("main.summarize").minutes,
+        f"{LOGS}/summarize.log",
+    params:
+        step=STEP,
+    message:
+        "Summarizing"
     shell:
-        RUN
+        "{params.step:q} summarize {input:q} {output:q} 2> {log:q}"
+
+
+rule matrices:
+    """The coefficients and error structures behind the estimates."""
+    input:
+        settings=plan.step("matrices"),
+        estimates=f"{RESULTS}/estimates.parquet",
+    output:
+        coefficients=f"{RESULTS}/coefficients.parquet",
+        errors=f"{RESULTS}/errors.parquet",
+    log:
+        f"{LOGS}/matrices.log",
+    params:
+        step=STEP,
+    message:
+        "Saving the drawn matrices"
+    shell:
+        "{params.step:q} matrices {input:q} {output:q} 2> {log:q}"
 
 
 rule population_loss:
     """The population loss of the example processes."""
     input:
-        wire("population_loss").inputs,
+        settings=plan.examples,
     output:
-        "results/population_loss.parquet",
+        losses=f"{RESULTS}/population_loss.parquet",
     log:
-        "logs/population_loss.log",
-    resources:
-        mem_mb=wire("population_loss").megabytes,
-        runtime=wire("population_loss").minutes,
+        f"{LOGS}/population_loss.log",
+    params:
+        step=STEP,
+    message:
+        "Computing the population losses"
     shell:
-        RUN
+        "{params.step:q} population-loss {input:q} {output:q} 2> {log:q}"
 
 
 rule plot:
-    """Draw the figures."""
+    """Draw the figures that have changed."""
     input:
-        wire("main.plot").inputs,
+        settings=lambda wildcards: plan.drawing("main"),
+        summary=f"{RESULTS}/summary.parquet",
+        orders=f"{RESULTS}/orders.parquet",
+        losses=f"{RESULTS}/population_loss.parquet",
     output:
-        *figure_files("figures", plan.main.figures, "Figures"),
+        *figure_files(FIGURES, "main", "Figures"),
     log:
-        "logs/plot.log",
-    threads: min(len(plan.main.figures), 4)
-    resources:
-        mem_mb=wire("main.plot").megabytes,
-        runtime=wire("main.plot").minutes,
+        f"{LOGS}/plot.log",
+    threads: min(len(plan.layouts("main")), plan.config.job_threads) or 1
+    params:
+        step=STEP,
+        store=Path(STORE, "figures"),
     message:
         "Drawing the figures"
     shell:
-        RUN
+        "{params.step:q} plot {input:q} {output:q} --store {params.store:q} --workers {threads} 2> {log:q}"
 
 
 rule describe:
-    """Save the accuracy table, the resolved config and the versions."""
+    """A table for each study, the resolved config and the versions."""
     input:
-        wire("describe").inputs,
+        settings=plan.record,
+        estimates=f"{RESULTS}/estimates.parquet",
     output:
-        *table_files("accuracy", "Tables"),
-        "results/config.yaml",
-        report("results/tables/run.html", category="Config and versions", labels={"page": "run"}),
+        config=f"{RESULTS}/config.yaml",
+        page=report(
+            f"{RESULTS}/tables/run.html", category="Config and versions", labels={"page": "run"}
+        ),
+        all_studies=table_files("accuracy"),
+        each_study=[
+            f"{RESULTS}/tables/accuracy_{study}.{suffix}"
+            for study in plan.studies
+            for suffix in ("md", "tex")
+        ],
     log:
-        "logs/describe.log",
-    resources:
-        mem_mb=wire("describe").megabytes,
-        runtime=wire("describe").minutes,
+        f"{LOGS}/describe.log",
+    params:
+        step=STEP,
+    message:
+        "Writing the tables"
     shell:
-        RUN
+        "{params.step:q} describe {input:q} {output:q} 2> {log:q}"
+
+
+# The robustness run and the leaderboard take the same three steps, in a folder each.
+use rule collect as collect_stage with:
+    input:
+        settings=plan.collection,
+        simulations=plan.simulations,
+    output:
+        estimates=f"{RESULTS}/{{stage}}/estimates.parquet",
+        losses=f"{RESULTS}/{{stage}}/losses.parquet",
+    log:
+        f"{LOGS}/{{stage}}/collect.log",
+    wildcard_constraints:
+        stage="robustness|leaderboard",
+    message:
+        "Joining the simulations of the {wildcards.stage} run"
+
+
+use rule summarize as summarize_stage with:
+    input:
+        settings=plan.step("summarize"),
+        estimates=f"{RESULTS}/{{stage}}/estimates.parquet",
+    output:
+        summary=f"{RESULTS}/{{stage}}/summary.parquet",
+        orders=f"{RESULTS}/{{stage}}/orders.parquet",
+        comparisons=f"{RESULTS}/{{stage}}/comparisons.parquet",
+    log:
+        f"{LOGS}/{{stage}}/summarize.log",
+    wildcard_constraints:
+        stage="robustness|leaderboard",
+    message:
+        "Summarizing the {wildcards.stage} run"
+
+
+use rule matrices as matrices_stage with:
+    input:
+        settings=plan.step("matrices"),
+        estimates=f"{RESULTS}/{{stage}}/estimates.parquet",
+    output:
+        coefficients=f"{RESULTS}/{{stage}}/coefficients.parquet",
+        errors=f"{RESULTS}/{{stage}}/errors.parquet",
+    log:
+        f"{LOGS}/{{stage}}/matrices.log",
+    wildcard_constraints:
+        stage="robustness|leaderboard",
+    message:
+        "Saving the drawn matrices of the {wildcards.stage} run"

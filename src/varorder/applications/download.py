@@ -1,31 +1,35 @@
 """Fetch a file from its pinned addresses, and check it."""
 
-import hashlib
 import logging
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
-from varorder.exceptions import InputError, unknown
+from varorder.exceptions import InputError
+from varorder.fields import Section
+from varorder.provenance import file_digest
 
 _RETRIES = 2
 _TIMEOUT = 20  # seconds without a byte
 
 
-def download(output: Path, *, urls: Sequence[str], files: Mapping[str, Mapping[str, Any]]) -> None:
+class DataFile(Section):
+    path: str
+    sha256: str
+    urls: list[str] = []
+    """Folders that hold it; none for a user's own file."""
+    series: str | None = None
+    title: str | None = None
+
+
+def download(output: Path, sha256: str, urls: list[str]) -> None:
     """Pooch writes to a temporary file, and moves it into place only if the hash matches."""
     import pooch
 
     name = output.name
-    if name not in files:
-        raise InputError(unknown("file", name, files))
     pooch.get_logger().setLevel(logging.WARNING)
     failures = []
     for address in (f"{url.rstrip('/')}/{quote(name)}" for url in urls):
-        store = pooch.Pooch(
-            output.parent, "", {name: files[name]["sha256"]}, {name: address}, _RETRIES
-        )
+        store = pooch.Pooch(output.parent, "", {name: sha256}, {name: address}, _RETRIES)
         try:
             store.fetch(name, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT))
         except (OSError, ValueError) as error:
@@ -49,16 +53,15 @@ def _cause(error: Exception) -> str:
     return str(error) if isinstance(error, OSError) else "what arrived has the wrong SHA-256 hash"
 
 
-def require_file(file: Mapping[str, Any]) -> None:
+def require_file(file: DataFile) -> None:
     """A file put in place by hand gets the same check as a download."""
-    path = Path(file["path"])
-    origin = f"Download it from {file['url']} and save it there" if "url" in file else "Run again"
-    if not path.is_file():
+    path, origin = Path(file.path), "Run again"
+    if file.urls:
+        origin = f"Download it from {file.urls[0].rstrip('/')}/{path.name} and save it there"
+    if (checksum := file_digest(path)) is None:
         raise InputError(f"{path} is missing. {origin}.")
-    with path.open("rb") as content:
-        checksum = hashlib.file_digest(content, "sha256").hexdigest()
-    if checksum != file["sha256"]:
+    if checksum != file.sha256:
         raise InputError(
             f"{path} is damaged or of another release: its SHA-256 hash is {checksum}, not "
-            f"{file['sha256']}. {origin}."
+            f"{file.sha256}. {origin}."
         )

@@ -2,13 +2,14 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import varorder
 from varorder.cli import options as opt
-from varorder.cli.output import plain_errors, progress, show
+from varorder.cli.output import plain_errors, progress, show, show_table
+from varorder.exceptions import InputError
 
 app = typer.Typer(
     help="Choose the lag order of a vector autoregression, or start a simulation study.",
@@ -36,29 +37,13 @@ def _main(
 
 
 @app.command()
+@opt.reads_and_fits
 def select(
-    context: typer.Context,
     file: opt.File,
-    max_order: opt.MaxOrder = None,
-    criteria: opt.Criteria = None,
-    sample: opt.Sample = "per-order",
-    trend: opt.Trend = "demean",
-    season: opt.Season = None,
     standardize: opt.Standardize = False,
-    columns: opt.Columns = None,
-    exog: opt.Exog = None,
-    log: opt.Log = False,
-    diff: opt.Diff = False,
-    missing: opt.Missing = "error",
-    plot: opt.Plot = None,
-    as_json: opt.Json = False,
-    time: opt.Time = None,
-    long: opt.Long = None,
-    sheet: opt.Sheet = None,
-    encoding: opt.Encoding = None,
-    delimiter: opt.Delimiter = None,
-    decimal: opt.Decimal = None,
-    date_format: opt.DateFormat = None,
+    tests: opt.Tests = False,
+    means: opt.Means = "own",
+    **shared: Any,
 ) -> None:
     """Score every lag order, and star each criterion's choice.
 
@@ -68,36 +53,21 @@ def select(
 
     with plain_errors():
         with progress():
-            request = Request(context.params)
-            result = varorder.select_order(request.series, max_order, **request.options)
-        show(result, result, request.notes, {}, plot, as_json)
+            request = Request(file, shared)
+            missing = "split" if shared["missing"] == "split" else "error"
+            request.options.update(standardize=standardize, means=means, missing=missing)
+            result = varorder.select_order(request.series, **request.options)
+            table = result.tests() if tests else None
+        show(result, result, request.notes, {}, shared["plot"], shared["as_json"], table)
 
 
 @app.command()
+@opt.reads_and_fits
 def backtest(
-    context: typer.Context,
     file: opt.File,
-    max_order: opt.MaxOrder = None,
-    criteria: opt.Criteria = None,
-    sample: opt.Sample = "per-order",
-    trend: opt.Trend = "demean",
-    season: opt.Season = None,
     standardize: opt.Standardize = True,
     train_fraction: opt.TrainFraction = 0.8,
-    columns: opt.Columns = None,
-    exog: opt.Exog = None,
-    log: opt.Log = False,
-    diff: opt.Diff = False,
-    missing: opt.Missing = "error",
-    plot: opt.Plot = None,
-    as_json: opt.Json = False,
-    time: opt.Time = None,
-    long: opt.Long = None,
-    sheet: opt.Sheet = None,
-    encoding: opt.Encoding = None,
-    delimiter: opt.Delimiter = None,
-    decimal: opt.Decimal = None,
-    date_format: opt.DateFormat = None,
+    **shared: Any,
 ) -> None:
     """Choose orders on the first rows, and compare their one-step forecasts of the rest.
 
@@ -107,27 +77,57 @@ def backtest(
 
     with plain_errors():
         with progress() as track:
-            request = Request(context.params)
-            request.options.update(train_fraction=train_fraction, progress=track)
-            result = varorder.backtest(request.series, max_order, **request.options)
+            if shared["missing"] == "split":
+                raise InputError(
+                    "a backtest needs an unbroken series. Use --missing drop or interpolate."
+                )
+            request = Request(file, shared)
+            request.options.update(standardize=standardize, train_fraction=train_fraction)
+            result = varorder.backtest(request.series, progress=track, **request.options)
             extras: dict[str, object] = {"wmsfe": result.wmsfe}
-            if plot:
+            if shared["plot"]:
                 extras["wmsfe_by_order"] = result.wmsfe_by_order.tolist()
-        show(result, result.selection, request.notes, extras, plot, as_json)
+        show(result, result.selection, request.notes, extras, shared["plot"], shared["as_json"])
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="Where to write the study.")]) -> None:
-    """Write a runnable copy of the paper's study. No existing file is overwritten."""
-    from varorder.cli.template import copy_template
+@opt.reads
+def read(file: opt.File, **shared: Any) -> None:
+    """Show a file as it is understood: its series, its dates, and what is left out and why.
+
+    Example: varorder read returns.csv --na -99.99
+    """
+    from varorder.cli.request import read_file
+    from varorder.data.codes import CodeError
 
     with plain_errors():
-        typer.echo(copy_template(folder))
+        try:
+            show_table(read_file(file, shared), shared["as_json"])
+        except CodeError:
+            show_table(
+                read_file(file, shared | {"na": [*(shared["na"] or []), "none"]}), shared["as_json"]
+            )
+            raise
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to write the study.")],
+    upgrade: Annotated[
+        bool, typer.Option("--upgrade", help="Bring an earlier release's folder up to date.")
+    ] = False,
+) -> None:
+    """Write a runnable copy of the paper's study. No existing file is overwritten."""
+    from varorder.cli.template import copy_template
+    from varorder.cli.upgrade import upgrade_folder
+
+    with plain_errors():
+        typer.echo(upgrade_folder(folder) if upgrade else copy_template(folder))
 
 
 @app.command()
 def schema() -> None:
     """Print the config's JSON schema, for editors."""
-    from varorder.config.load import json_schema
+    from varorder.config.schema import json_schema
 
     typer.echo(json.dumps(json_schema(), indent=1))

@@ -1,27 +1,33 @@
-"""The options that ``select`` and ``backtest`` share."""
+"""The options of the commands that read a file."""
 
+from collections.abc import Callable
+from inspect import Signature, signature
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from typer import Argument, Option
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 File = Annotated[
     str,
     Argument(
         metavar="FILE",
-        help="CSV or other delimited text, xlsx, parquet, Stata or R data; - for standard input. "
-        "Rows are time and columns are series.",
+        help="Delimited text, a spreadsheet, parquet, feather, npy, Stata, R, MATLAB or "
+        "gretl data, "
+        "or a zip of one; - for standard input.",
     ),
 ]
 MaxOrder = Annotated[
     int | None, Option(help="The highest order tried. Default: 10, or less on short data.")
 ]
+MinOrder = Annotated[int, Option(help="The lowest order that may be chosen.")]
 Criteria = Annotated[
     list[str] | None,
     Option(
         metavar="NAMES",
-        help="Comma-separated. Default: aic,bic,hq,mic. Also fpe, mic-sp, mic-mt, mic-w (this "
-        "project's addition) and file.py:function.",
+        help="Comma-separated. Default: aic,bic,hq,mic. Also bf, lr, lr-up, aicc, fpe, mic-sp, "
+        "mic-mt, mic-w, all, and file.py:function.",
     ),
 ]
 Sample = Annotated[
@@ -35,6 +41,19 @@ Trend = Annotated[
 Season = Annotated[int | None, Option(help="The period of seasonal dummies, such as 4 or 12.")]
 Standardize = Annotated[
     bool, Option(help="Divide each series by its standard deviation. MIC depends on units.")
+]
+Shifts = Annotated[
+    list[str] | None,
+    Option(
+        metavar="auto|DATES",
+        help="Take level shifts out: found, or at these dates or rows (from 0).",
+    ),
+]
+Tests = Annotated[
+    bool, Option("--tests", help="Also test each order's last lag, residuals and stability.")
+]
+Means = Annotated[
+    Literal["own", "pooled"], Option(help="With --group: each group's own means, or those of all.")
 ]
 TrainFraction = Annotated[
     float, Option(help="The share of the rows that chooses the orders, and the window's length.")
@@ -50,17 +69,99 @@ Exog = Annotated[
 Log = Annotated[bool, Option("--log", help="Take logarithms.")]
 Diff = Annotated[bool, Option("--diff", help="Take first differences, after any logarithm.")]
 Missing = Annotated[
-    Literal["error", "drop", "interpolate"], Option(help="What to do about missing values.")
+    Literal["error", "drop", "interpolate", "split"],
+    Option(help="What to do about missing values. With split, no lag crosses a gap."),
 ]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a plot, as .png, .pdf or .svg.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]
-Time = Annotated[str | None, Option(metavar="NAME", help="The column of dates, if not found.")]
+Time = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The column of dates, or none to keep the file's order."),
+]
 Long = Annotated[
     tuple[str, str] | None,
     Option(metavar="NAMES VALUES", help="For stacked series: the columns of names and of values."),
 ]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The worksheet, or the R object.")]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="The worksheet, object or archive member.")
+]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as utf-8 or cp1250.")]
 Delimiter = Annotated[str | None, Option(metavar="CHAR", help='One character, "tab" or "space".')]
 Decimal = Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")]
-DateFormat = Annotated[str | None, Option(metavar="CODES", help="Such as %d/%m/%Y.")]
+DateFormat = Annotated[
+    str | None,
+    Option(
+        metavar="CODES", help="Such as %d/%m/%Y. Among mixed frequencies: year, quarter or month."
+    ),
+]
+Na = Annotated[
+    list[str] | None,
+    Option(
+        "--na",
+        metavar="VALUE",
+        help="A code or mark for a missing value; may be repeated. With none, all other "
+        "numbers are real.",
+    ),
+]
+Header = Annotated[
+    str | None,
+    Option(metavar="ROW", help="The row of the names, counted from 1; several as in 1-2; or none."),
+]
+Transpose = Annotated[
+    bool | None, Option("--transpose/--no-transpose", help="Whether time runs across the columns.")
+]
+Group = Annotated[
+    str | None, Option(metavar="NAME", help="The column that names each row's trial or unit.")
+]
+
+
+def _reading(
+    columns: Columns = None,
+    time: Time = None,
+    header: Header = None,
+    transpose: Transpose = None,
+    na: Na = None,
+    long: Long = None,
+    group: Group = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+    date_format: DateFormat = None,
+    as_json: Json = False,
+) -> None:
+    pass
+
+
+def _fitting(
+    max_order: MaxOrder = None,
+    min_order: MinOrder = 0,
+    criteria: Criteria = None,
+    sample: Sample = "per-order",
+    trend: Trend = "demean",
+    season: Season = None,
+    shifts: Shifts = None,
+    exog: Exog = None,
+    log: Log = False,
+    diff: Diff = False,
+    missing: Missing = "error",
+    plot: Plot = None,
+) -> None:
+    pass
+
+
+def _sharing(*groups: Callable[..., None]) -> Callable[[Command], Command]:
+    """Typer reads a command's options from its signature, so add the shared ones to that."""
+
+    def decorate(command: Command) -> Command:
+        own = [one for one in signature(command).parameters.values() if one.kind != one.VAR_KEYWORD]
+        parameters = own + [one for group in groups for one in signature(group).parameters.values()]
+        vars(command)["__signature__"] = Signature(parameters)
+        command.__annotations__ = {one.name: one.annotation for one in parameters}
+        return command
+
+    return decorate
+
+
+reads = _sharing(_reading)
+reads_and_fits = _sharing(_fitting, _reading)

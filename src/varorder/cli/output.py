@@ -11,10 +11,20 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from varorder.exceptions import InputError
+from varorder.exceptions import InputError, when
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from varorder import Backtest, OrderSelection
+    from varorder.data.dataset import Dataset
+
+# The library's advice names its keywords; here they are options.
+_AS_OPTIONS = {
+    'shifts="auto"': "--shifts auto",
+    'means="pooled"': "--means pooled",
+    "Give more rows or fewer series": "Give more rows, or fewer series with --columns",
+}
 
 
 @contextmanager
@@ -40,6 +50,8 @@ def plain_errors() -> Iterator[None]:
 
 def _printable(text: str) -> str:
     """A file's control characters must not steer the terminal."""
+    for keyword, option in _AS_OPTIONS.items():
+        text = text.replace(keyword, option)
     return "".join(one if one.isprintable() or one == "\n" else repr(one)[1:-1] for one in text)
 
 
@@ -70,24 +82,65 @@ def show(
     extras: Mapping[str, object],
     plot: Path | None,
     as_json: bool,
+    tests: "pd.DataFrame | None" = None,
 ) -> None:
     if plot:
         _save_plot(result, plot)
     if not as_json:
         gap = [""] * bool(notes and not selection.notes)
-        typer.echo(_printable("\n".join([repr(result), *gap, *(f"Note: {one}" for one in notes)])))
+        lines = [repr(result), *gap, *(f"Note: {one}" for one in notes)]
+        if tests is not None:
+            lines += [
+                "",
+                tests.reset_index().to_string(index=False, na_rep="", float_format="{:.4f}".format),
+            ]
+        typer.echo(_printable("\n".join(lines)))
         return
-    scores = {
-        name: [score if math.isfinite(score) else None for score in values]
-        for name, values in selection.scores.items()
-    }
     content = {"n": result.n, "columns": result.columns, "max_order": selection.max_order}
-    content |= {"orders": result.orders, "scores": scores, **extras}
-    typer.echo(json.dumps(content | {"notes": [*selection.notes, *notes]}))
+    content |= {"orders": result.orders, "scores": _lists(selection.scores), **extras}
+    if "bf" in result.orders:
+        content["probabilities"] = selection.probabilities.tolist()
+    content["shifts"] = [
+        one if isinstance(one, int | float) else when(one) for one in selection.shifts
+    ]
+    content |= {} if tests is None else {"tests": _lists(tests)}
+    typer.echo(json.dumps(content | {"notes": [*map(_printable, selection.notes), *notes]}))
+
+
+def _lists(table: "pd.DataFrame") -> dict[object, list[float | None]]:
+    return {
+        name: [one if math.isfinite(one) else None for one in values]
+        for name, values in table.items()
+    }
+
+
+def show_table(data: "Dataset", as_json: bool) -> None:
+    frame, times = data.frame, data.frame.index.get_level_values(-1)
+    span = [when(times.min()), when(times.max())] if times.name == "time" else None
+    missing = {name: int(count) for name, count in frame.isna().sum().items() if count}
+    if as_json:
+        content = {"n": len(frame), "columns": list(frame), "time": span, "missing": missing}
+        ends = {"first": _lists(frame.head(5)), "last": _lists(frame.tail(5))}
+        typer.echo(json.dumps(content | ends | {"notes": data.notes}))
+        return
+    lines = [f"{len(frame)} rows of {frame.shape[1]} series: {', '.join(frame.columns)}"]
+    lines.append(
+        f"Time: {' to '.join(span)}" if span else "No time column: the rows keep the file's order"
+    )
+    if frame.index.nlevels > 1:
+        lines.append(f"Groups: {frame.index.get_level_values(0).nunique()}")
+    if missing:
+        lines.append(
+            f"Missing values: {', '.join(f'{n} in {name}' for name, n in missing.items())}"
+        )
+    shown = frame.rename_axis([name or "row" for name in frame.index.names])
+    table = shown.to_string(max_rows=10, max_cols=12, float_format="{:.10g}".format)
+    notes = [""] * bool(data.notes) + [f"Note: {one}" for one in data.notes]
+    typer.echo(_printable("\n".join([*lines, "", table, *notes])))
 
 
 def _save_plot(result: "OrderSelection | Backtest", path: Path) -> None:
-    from varorder.storage import atomic
+    from varorder.files import atomic
     from varorder.style import DPI, house_style
 
     with house_style(), atomic(path) as temporary:

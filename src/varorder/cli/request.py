@@ -1,44 +1,75 @@
 """The command line's options as data and as keywords for the library."""
 
 import csv
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from varorder.data.dataset import read_dataset
-from varorder.data.table import ReadOptions
-from varorder.exceptions import InputError, unknown
+from varorder.data.dataset import Dataset, read_dataset
+from varorder.data.table import ReadOptions, match
+from varorder.exceptions import InputError
 
 _PLOT_FORMATS = (".png", ".pdf", ".svg")
 
 
+@contextmanager
+def _blamed_on(file: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{'standard input' if file == '-' else file}: {error}") from None
+
+
+def read_file(file: str, given: Mapping[str, Any]) -> Dataset:
+    columns = _names(given["columns"])
+    options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
+    with _blamed_on(file):
+        return read_dataset(
+            file, replace(options, columns=columns and columns + _names(given.get("exog")))
+        )
+
+
 class Request:
-    def __init__(self, given: Mapping[str, Any]) -> None:
+    def __init__(self, file: str, given: Mapping[str, Any]) -> None:
         if given["plot"]:
             _require_plot_path(Path(given["plot"]))
         self.options: dict[str, Any] = {
-            key: given[key] for key in ("sample", "trend", "season", "standardize")
+            key: given[key] for key in ("max_order", "min_order", "sample", "trend", "season")
         }
         self.options["criteria"] = _names(given["criteria"]) or None
-        try:
-            self._read(given)
-        except InputError as error:
-            source = "standard input" if given["file"] == "-" else given["file"]
-            raise InputError(f"{source}: {error}") from None
+        shifts = [
+            int(one) if re.fullmatch("[0-9]+", one) else one for one in _names(given["shifts"])
+        ]
+        self.options["shifts"] = shifts[0] if shifts in (["auto"], ["none"]) else shifts
+        data = read_file(file, given)
+        with _blamed_on(file):
+            self._prepare(data.without_gaps(given["missing"]), given)
 
-    def _read(self, given: Mapping[str, Any]) -> None:
-        columns, exog = _names(given["columns"]), _names(given["exog"])
-        options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
-        options = replace(options, columns=columns and [*columns, *exog])
-        data = read_dataset(given["file"], options).without_gaps(given["missing"])
-        for name in set(exog) - set(data.frame):
-            raise InputError(f"--exog: {unknown('series', name, data.frame.columns)}")
+    def _prepare(self, data: Dataset, given: Mapping[str, Any]) -> None:
+        try:
+            exog = [match(name, list(data.frame.columns)) for name in _names(given["exog"])]
+        except InputError as error:
+            raise InputError(f"--exog: {error}".replace("no column", "no series")) from None
         steps = [step for step in ("log", "diff") if given[step]]
         series = replace(data, frame=data.frame.drop(columns=exog)).transformed(steps)
         self.series, self.notes = series.frame, list(series.notes)
+        rows, count = self.series.shape
+        if count > rows:
+            turned = (
+                ""
+                if "time" in self.series.index.names
+                else ", or use --transpose if each row is a series"
+            )
+            raise InputError(
+                f"{count} series are too many for {rows} rows. Choose some with --columns{turned}."
+            )
         if exog:
-            self.options["exog"] = data.frame.loc[self.series.index, exog]
+            self.options["exog"] = data.frame.loc[
+                data.later_rows if given["diff"] else slice(None), exog
+            ]
         if steps:
             words = {"log": "logarithms", "diff": "first differences"}
             self.notes.append(f"Took {', then '.join(words[step] for step in steps)}.")

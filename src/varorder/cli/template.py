@@ -1,25 +1,20 @@
-"""Copy the workflow out of the package, for ``varorder init``."""
+"""Copy a study out of the package, for ``varorder init``."""
 
 import shlex
 from pathlib import Path
 
-import varorder
 from varorder.exceptions import InputError
+from varorder.workflow import TEMPLATE
 
-_PARTS = ("Snakefile", "config", "profiles", "workflow")
-
-
-def _template() -> Path:
-    """A wheel carries the workflow; an editable install finds it in the checkout."""
-    package = Path(varorder.__file__).parent
-    return package / "template" if (package / "template").is_dir() else package.parents[1]
+# The rules stay in the package, so a folder never holds a copy that could fall behind.
+_PARTS = ("Snakefile", "config", "profiles")
 
 
 def copy_template(folder: Path) -> str:
     """Write the files that ``folder`` lacks, and say what was done."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f'"{folder}" is a file. Give a folder, new or old.')
-    root = _template()
+    root = TEMPLATE
     files = [
         path.relative_to(root)
         for part in _PARTS

@@ -1,12 +1,12 @@
-"""The ``applications`` and ``sources`` sections."""
+"""The sections that read data: ``applications``, ``sources``, and a process's ``fit``."""
 
 import datetime
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from varorder.config.fields import Count, CriterionName, Name, Natural, Section, Several, Share
-from varorder.selection.criteria import DEFAULT_CRITERIA
+from varorder.config.criteria import USUAL_CRITERIA, CriterionName, SomeCriteria
+from varorder.fields import Count, Label, Name, Natural, Section, Several, Share
 
 
 class SourceFile(Section):
@@ -16,7 +16,7 @@ class SourceFile(Section):
     title: str | None = None
 
 
-class Source(Section):
+class Download(Section):
     """Files to download."""
 
     urls: Several[Annotated[str, Field(pattern="^https?://")]]
@@ -32,27 +32,49 @@ class LongFormat(Section):
     value: str
 
 
-class Application(Section):
+class DataEntry(Section):
+    """A file and how to read it. The keys are the options of ``varorder read``."""
+
     source: str
-    """A name from ``sources``, or the path of a file."""
-    title: str | None = None
+    """The path of a file, or for an application a name from ``sources``."""
     time: str | None = None
-    """The column of dates; found automatically by default."""
+    """The column of dates, or none; found automatically by default."""
     long: LongFormat | None = None
     columns: Several[str] | None = None
     start: datetime.date | None = None
     end: datetime.date | None = None
     transform: list[Literal["log", "diff"]] = []
     missing: Literal["error", "drop", "interpolate"] = "error"
-    max_order: Natural | None = None
-    criteria: Several[CriterionName] = list(DEFAULT_CRITERIA)
-    train_fraction: Share = 0.8
-    standardize: bool = True
-    stationarity_tests: bool = False
+    na: Several[str] | None = None
+    """Codes and marks that stand for a missing value, or none if every number is real."""
+    header: str | None = None
+    """The row of the names, several as in 1-2, or none."""
+    transpose: bool | None = None
     sheet: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
     date_format: str | None = None
+
+
+class Application(DataEntry):
+    title: str | None = None
+    max_order: Natural | None = None
+    criteria: SomeCriteria = USUAL_CRITERIA
+    train_fraction: Share = 0.8
+    standardize: bool = True
+    stationarity_tests: bool = False
     paper: dict[CriterionName, tuple[Count, float]] = {}
     """Published orders and wMSFE, to print beside ours."""
+    paper_rows: Count | None = None
+    """The published number of rows."""
+
+
+class Fit(DataEntry):
+    order: Natural
+
+
+class FittedProcess(Section):
+    fit: Fit
+    """The least-squares VAR of a file's series, with the covariance of its residuals."""
+    label: Label | None = None

@@ -4,9 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from varorder.config.fields import Count, CriterionName, Number, Positive, Section, Several, Share
-
-Measure = Literal["accuracy", "over", "under"]
+from varorder.config.criteria import CriterionName
+from varorder.fields import Natural, Number, Positive, Section, Several, Share
 
 
 class Cells(Section):
@@ -16,15 +15,28 @@ class Cells(Section):
     process: Several[str] | None = None
     errors: Several[str] | None = None
     criterion: Several[CriterionName] | None = None
-    n: Several[Count] | None = None
-    measure: Measure | None = None
+    n: Several[Natural] | None = None
+    measure: Literal["accuracy", "over", "under"] | None = None
     """Accuracy by default."""
+
+    @property
+    def wanted(self) -> dict[str, list[str | int]]:
+        return self.model_dump(exclude_none=True, exclude={"measure"})
+
+    def changed(self, other: "Cells") -> "Cells":
+        return self.model_copy(update=other.model_dump(exclude_none=True))
 
 
 class Check(Section):
     of: Cells | None = None
     minus: Cells | None = None
+    relative_to: Cells | None = None
+    """Subtract the same difference again, with these keys changed."""
+    quantity: Literal["window_recovers", "loss_slope", "predicted_accuracy"] | None = None
+    """A quantity of theory.parquet, in place of a share."""
     each: list[Literal["study", "process", "errors", "criterion", "n"]] = []
+    some: list[Literal["study", "process", "errors", "criterion", "n"]] = []
+    """As ``each``, but one value that passes is enough."""
     at_least: Number | None = None
     at_most: Number | None = None
     above: Number | None = None
@@ -41,7 +53,14 @@ class Check(Section):
 
 class Claim(Section):
     statement: str
+    section: str = ""
+    """Where the paper says it."""
     checks: dict[str, Check] = Field(min_length=1)
+    first_rule: dict[str, Check] | Literal["same"] | None = None
+    """The checks as they were fixed before any result was seen."""
+    evidence: str = ""
+    """A sentence for the page. Each ``{name}`` is that quote's mean over the draws."""
+    quote: dict[str, Cells] = {}
 
 
 class Verdicts(Section):
@@ -50,6 +69,11 @@ class Verdicts(Section):
     """A claim holds if it does in at least this share of the draws."""
     fails: Share = 0.1
     """A claim does not hold if it does in at most this share."""
+
+
+class Rules(Section):
+    claims: dict[str, Claim]
+    verdicts: Verdicts
 
 
 class Exhibit(Section):

@@ -1,18 +1,40 @@
-"""The config as a whole, with its studies and figures."""
+"""The config as a whole."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Discriminator, Field, Tag
 
-from varorder import plugins
-from varorder.config.applications import Application, Source
-from varorder.config.claims import Claim, Exhibit, Measure, Verdicts
-from varorder.config.fields import Count, CriterionName, Name, Natural, Positive, Section, Several
-from varorder.config.generators import Errors, Process
-from varorder.selection.criteria import CRITERIA, DEFAULT_CRITERIA
+from varorder.config.applications import Application, Download, FittedProcess
+from varorder.config.claims import Claim, Exhibit, Verdicts
+from varorder.config.criteria import USUAL_CRITERIA, ConventionKeys, Criteria, SomeCriteria
+from varorder.config.figures import Appearance, Figure
+from varorder.config.sweeps import Sweepable, Template, Vary
+from varorder.exceptions import unknown
+from varorder.fields import Count, Name, Natural, Positive, Section, Several
+from varorder.processes.definition import Process
+from varorder.processes.source import Errors
+from varorder.selection.measures import MEASURES, SHARES
+
+MAX_DRAWS = 1000
 
 
-class Study(Section):
+def _extra_measures(names: list[str]) -> list[str]:
+    for name in names:
+        if name not in MEASURES | SHARES:
+            raise ValueError(unknown("measure", name, MEASURES))
+    return [name for name in names if name in MEASURES]
+
+
+def _within_limit(draws: int) -> int:
+    if draws > MAX_DRAWS:
+        raise ValueError(f"the limit is {MAX_DRAWS} draws. Ask for fewer.")
+    return draws
+
+
+Draws = Annotated[Count, AfterValidator(_within_limit)]
+
+
+class Study(ConventionKeys):
     """Every process, with every error structure, at every sample size."""
 
     processes: Several[str]
@@ -20,106 +42,90 @@ class Study(Section):
     sample_sizes: Several[Count]
     skip: dict[str, Several[Count]] = {}
     """Sample sizes to leave out, by process."""
+    pairs: dict[str, Several[str]] = {}
+    """The errors that go with a process, where not all do."""
+    vary: Vary = {}
+    """The values of each ``$name``: lists for every combination, or a list of chosen cases."""
+    measures: Annotated[Several[str], AfterValidator(_extra_measures)] | None = None
+    """Beside accuracy: excess_mse, irf_mse."""
+    horizon: Count = Field(default=12, le=200)
+    """The last horizon of irf_mse."""
     seed: Natural | None = None
     replicates: Count | None = None
     max_order: Count | None = None
-    criteria: Several[CriterionName] | None = None
-    draw: Natural = Field(0, le=10**9)
+    criteria: SomeCriteria | None = None
+    draw: Natural = Field(default=0, le=10**9)
     """Which draw of the random matrices to use, or to start from."""
-    draws: Count = 1
+    draws: Draws = 1
     note: str | None = None
     """Printed under this study's figures."""
+    label: str | None = None
+    """How the leaderboard names this family."""
 
 
-class ResolvedStudy(Study):
-    """A study with the top-level defaults filled in."""
-
-    seed: int
-    replicates: int
-    max_order: int
-    criteria: list[str]
-
-    def sizes(self, process: str) -> list[int]:
-        return sorted(set(self.sample_sizes) - set(self.skip.get(process, [])))
-
-    @property
-    def criterion_names(self) -> list[str]:
-        return [plugins.function_name(criterion) for criterion in self.criteria]
+def _process_form(value: Any) -> str:
+    fitted = "fit" in value if isinstance(value, dict) else isinstance(value, FittedProcess)
+    return "<fitted>" if fitted else "<given>"
 
 
-class Figure(Section):
-    kind: Literal["curves", "orders", "population_loss"] = "curves"
-    """Shares against n, the distribution of the chosen orders, or the population loss."""
-    studies: Several[str] | None = None
-    processes: Several[str] | None = None
-    errors: Several[str] | None = None
-    criteria: Several[CriterionName] | None = None
-    extras: bool = False
-    """Also show plug-in criteria, and those that the robustness run adds."""
-    measures: Several[Measure] = ["accuracy"]
-    variances: dict[str, Positive] = {}
-    """For population_loss: each process and its error variance."""
-    title: str | None = None
+AnyProcess = Annotated[
+    Annotated[Process, Tag("<given>")] | Annotated[FittedProcess, Tag("<fitted>")],
+    Discriminator(_process_form),
+]
+if TYPE_CHECKING:
+    Studies = dict[str, Study | Template]
+else:
+    Studies = dict[Name, Sweepable[Study]]
 
 
 class Robustness(Section):
-    draws: Count = 40
+    draws: Draws = 40
     replicates: Count = 100
-    extra_criteria: list[CriterionName] = []
-    extra_studies: dict[Name, Study] = {}
+    extra_criteria: Criteria = []
+    extra_studies: Studies = {}
+    long_studies: Studies = {}
+    """Studies of long series, which keep their own replicates and criteria."""
+
+
+class Leaderboard(Section):
+    criteria: Criteria = []
+    """Beside every built-in criterion that needs no true process."""
+    extra_criteria: Criteria = []
+    """Your own. Plug-ins among the top-level criteria take part too."""
+    replicates: Count = 100
+    families: Studies = {}
+    processes: dict[Name, Sweepable[AnyProcess]] = {}
+    """For the families alone, beside those of the top level."""
+    errors: dict[Name, Sweepable[Errors]] = {}
 
 
 class Config(Section):
     """Settings of the varorder pipeline."""
 
+    output_dir: str = Field(default=".", min_length=1)
+    """results/, figures/ and logs/ go below it."""
     seed: Natural = 0
     replicates: Count = 250
     max_order: Count = 10
-    criteria: Several[CriterionName] = list(DEFAULT_CRITERIA)
-    processes: dict[Name, Process] = {}
-    errors: dict[Name, Errors] = {}
-    studies: dict[Name, Study] = {}
+    criteria: Sweepable[SomeCriteria] = USUAL_CRITERIA
+    processes: dict[Name, Sweepable[AnyProcess]] = {}
+    errors: dict[Name, Sweepable[Errors]] = {}
+    studies: Studies = {}
     run: Several[str] | None = None
     """The studies to run; all by default."""
     figures: dict[Name, Figure] = {}
+    appearance: Appearance = Field(default_factory=Appearance)
+    """Defaults of every figure. Tables take the labels."""
     robustness: Robustness = Field(default_factory=Robustness)
+    leaderboard: Leaderboard = Field(default_factory=Leaderboard)
     claims: dict[Name, Claim] = {}
     verdicts: Verdicts = Field(default_factory=Verdicts)
     exhibits: dict[Name, Exhibit] = {}
     applications: dict[Name, Application] = {}
-    sources: dict[Name, Source] = {}
+    sources: dict[Name, Download] = {}
     data_dir: str | None = None
     """A folder that holds the sources' files, in place of downloading them."""
     job_seconds: Positive = 30
     """Studies are cut into jobs of about this much work on one core."""
-
-    def main_studies(self) -> dict[str, ResolvedStudy]:
-        return {name: self.resolve(study) for name, study in self._running(self.studies).items()}
-
-    def robustness_studies(self) -> dict[str, ResolvedStudy]:
-        """The same studies and the extra ones, over the same draws from 0."""
-        plan = self.robustness
-        changes = {"draw": 0, "draws": plan.draws, "replicates": plan.replicates, "note": None}
-        repeated = {}
-        for name, given in self._running(self.studies | plan.extra_studies).items():
-            study = self.resolve(given)
-            extras = [one for one in plan.extra_criteria if self._has_rows_for(study, one)]
-            criteria = list(dict.fromkeys([*study.criteria, *extras]))
-            repeated[name] = study.model_copy(update={**changes, "criteria": criteria})
-        return repeated
-
-    def resolve(self, study: Study) -> ResolvedStudy:
-        values: dict[str, Any] = dict(study)
-        for key in ("seed", "replicates", "max_order", "criteria"):
-            values[key] = getattr(self, key) if values[key] is None else values[key]
-        return ResolvedStudy.model_construct(**values)
-
-    def _running(self, studies: dict[str, Study]) -> dict[str, Study]:
-        return {name: study for name, study in studies.items() if name in (self.run or studies)}
-
-    def _has_rows_for(self, study: ResolvedStudy, criterion: str) -> bool:
-        return criterion not in CRITERIA or all(
-            CRITERIA[criterion].rows_suffice(n, self.processes[process].k, 0, study.max_order)
-            for process in study.processes
-            for n in study.sizes(process)
-        )
+    job_threads: Count = 4
+    """The most cores that one job asks for."""

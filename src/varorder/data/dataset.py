@@ -1,26 +1,30 @@
 """From a file to series in time order, with a note of everything that was decided."""
 
 import datetime
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from varorder.data.codes import without_codes
 from varorder.data.formats import read_raw
 from varorder.data.numbers import holds_numbers, parse_numbers
-from varorder.data.table import Column, ReadOptions, require_size
-from varorder.data.timeline import find_timeline
-from varorder.exceptions import InputError, quoted, unknown
+from varorder.data.table import Column, ReadOptions, match, require_size
+from varorder.data.timeline import FREQUENCIES, find_timeline, one_frequency
+from varorder.exceptions import InputError, quoted, when
 
-_CODES_FOR_MISSING = (-99, -999, -9999, -99999, -99.9, -99.99, -999.9, 9999, 99999)
+_EVEN = "The rows are treated as evenly spaced."
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """``frame`` is indexed by time where the file tells it; ``rows`` are the file's numbers."""
+    """``frame`` is indexed by time where the file tells it, and first by unit if it has groups.
+
+    ``rows`` are the file's numbers.
+    """
 
     frame: pd.DataFrame
     rows: "np.ndarray | None"
@@ -35,12 +39,14 @@ class Dataset:
         days = index.normalize()
         keep = (days >= pd.Timestamp(start or days[0])) & (days <= pd.Timestamp(end or days[-1]))
         if not keep.any():
-            span = f"{_when(index[0])} to {_when(index[-1])}"
+            span = f"{when(index[0])} to {when(index[-1])}"
             raise InputError(f"no row lies between start and end. The data run from {span}.")
         return self._keep(keep)
 
     def without_gaps(self, policy: str) -> Self:
         self._refuse(np.isinf(self.frame), "an infinite value", "Correct it, or empty the cell.")
+        if policy == "split":
+            return self._with_skipped_rows()
         gaps = self.frame.isna()
         if policy == "error":
             self._refuse(gaps, "a missing value", "Use --missing drop or --missing interpolate.")
@@ -48,7 +54,7 @@ class Dataset:
             return self
         result = self
         if policy == "interpolate":
-            filled = self.frame.interpolate(limit_area="inside")
+            filled = self._by_unit(lambda one: one.interpolate(limit_area="inside"))
             note = f"Interpolated {(gaps & filled.notna()).sum().sum()} missing value(s)."
             result = replace(self, frame=filled, notes=(*self.notes, note))
         complete = result.frame.notna().all(axis=1).to_numpy()
@@ -68,9 +74,49 @@ class Dataset:
                 result._refuse(result.frame <= 0, "a zero or negative value", remedy)
                 result = replace(result, frame=result.frame.apply(np.log))
             else:
-                later = np.arange(len(result.frame)) > 0
-                result = replace(result, frame=result.frame.diff())._keep(later)
+                result = replace(result, frame=result._by_unit(pd.DataFrame.diff))._keep(
+                    result.later_rows
+                )
         return result
+
+    @property
+    def later_rows(self) -> np.ndarray:
+        """All but the first of each unit."""
+        index = self.frame.index
+        return (
+            index.get_level_values(0).duplicated()
+            if index.nlevels > 1
+            else np.arange(len(index)) > 0
+        )
+
+    def _by_unit(self, function: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+        if self.frame.index.nlevels == 1:
+            return function(self.frame)
+        units = self.frame.groupby(level=0, sort=False)
+        return pd.concat([function(one) for _, one in units])
+
+    def _with_skipped_rows(self) -> Self:
+        """A date that the file skips is a gap too."""
+
+        def filled(unit: pd.DataFrame) -> pd.DataFrame:
+            lacking = _skipped(unit.index.get_level_values(-1).to_series())
+            require_size(len(unit) + lacking.sum(), unit.shape[1])
+            places = np.repeat(np.arange(len(unit)), lacking + 1)
+            longer = unit.iloc[places].copy()
+            longer.iloc[np.flatnonzero(np.diff(places, append=len(unit)) == 0)] = np.nan
+            return longer
+
+        if self.frame.index.names[-1] != "time":
+            return self
+        frame, notes = (
+            self._by_unit(filled),
+            (note.replace(_EVEN, "Each skip counts as a gap.") for note in self.notes),
+        )
+        return (
+            self
+            if len(frame) == len(self.frame)
+            else replace(self, frame=frame, rows=None, notes=tuple(notes))
+        )
 
     def _keep(self, keep: np.ndarray, *notes: str) -> Self:
         rows = None if self.rows is None else self.rows[keep]
@@ -79,7 +125,7 @@ class Dataset:
     def _refuse(self, bad: Any, what: str, remedy: str) -> None:
         if bad.any(axis=None):
             row, column = np.argwhere(bad.to_numpy())[0]
-            place = _when(self.frame.index[row])
+            place = when(self.frame.index[row])
             if self.rows is not None:
                 dated = self.frame.index.name == "time"
                 place = f"row {self.rows[row]}" + f" ({place})" * dated
@@ -88,52 +134,84 @@ class Dataset:
             )
 
 
-def _when(time: object) -> str:
-    return str(time).removesuffix(" 00:00:00")
-
-
 def read_dataset(source: str, options: ReadOptions) -> Dataset:
+    """The stages in turn: bytes, grid and table in ``read_raw``, then the time, then the series."""
     raw = read_raw(source, options)
-    table, notes = raw.frame, raw.notes
-    time = _match(options.time, list(table.columns)) if options.time else None
-    wanted = options.long or options.columns or []
-    names = list(dict.fromkeys(_match(name, list(table.columns)) for name in wanted))
-    timeline = find_timeline(table, replace(options, time=time, columns=names))
+    table, notes, known = raw.frame, raw.notes, list(raw.frame.columns)
+    time = options.time and (options.time if options.time == "none" else match(options.time, known))
+    group = options.group and match(options.group, known)
+    names = list(
+        dict.fromkeys(match(name, known) for name in options.long or options.columns or [])
+    )
+    options = replace(options, time=time)
+    table = one_frequency(table, options, notes)
+    date_format = None if options.date_format in FREQUENCIES else options.date_format
+    units = _labels(table.pop(group), "group") if group else None
+    if group in names:
+        raise InputError(f'"{group}" names the groups, so it is no series. Leave it out.')
+    timeline = find_timeline(table, replace(options, columns=names, date_format=date_format))
+    for name in names[-1:] if options.long else names or table.columns:
+        if options.na and table[name].dtype.kind == "O":
+            table[name] = table[name].mask(table[name].isin(options.na), "")
+
+    def numbers(columns: pd.DataFrame) -> pd.DataFrame:
+        return parse_numbers(
+            {name: columns[name] for name in columns.columns}, options.decimal, raw.delimiter, notes
+        )
+
     if options.long:
         if timeline.times is None or len(names) < 2:
             raise InputError("a long table needs three columns: times (--time), names and values.")
-        values = parse_numbers({names[1]: table[names[1]]}, options.decimal, raw.delimiter, notes)
-        frame = _widen(timeline.times, table[names[0]], values[names[1]], options.columns)
-        return Dataset(frame, None, tuple(notes))
+        labels = _labels(table[names[0]], "series")
+        chosen = [match(name, list(labels.unique())) for name in options.columns or labels.unique()]
+        values = numbers(table.loc[labels.isin(chosen), [names[1]]])[names[1]]
+        for name, part in values.groupby(labels):
+            values[part.index] = without_codes(part.to_frame(name), options.na or [])[name]
+        return Dataset(_widen(timeline.times, units, labels, values, chosen), None, tuple(notes))
     names = names or _series_columns(table, timeline.columns, notes)
-    frame = parse_numbers(
-        {name: table[name] for name in names}, options.decimal, raw.delimiter, notes
+    frame = without_codes(numbers(table[names]), options.na or [])
+    if [name[:3].lower() for name in names[:12]] == _MONTHS:
+        notes.append(
+            "The columns are months, and each was read as a series of its own. If they "
+            "are one series, stack them."
+        )
+    return _ordered(frame, timeline.times, units, notes)
+
+
+def _labels(column: Column, what: str) -> Column:
+    labels = column.astype("str")
+    labels = labels.str.removesuffix(".0") if column.dtype.kind == "f" else labels
+    if (blank := labels.isna() | (labels == "")).any():
+        raise InputError(
+            f'column "{column.name}" names no {what} at row {blank.idxmax()}. Fill it.'
+        )
+    return labels
+
+
+def _ordered(
+    frame: pd.DataFrame, times: "Column | None", units: "Column | None", notes: list[str]
+) -> Dataset:
+    name = None if times is None else "time"
+    times = frame.index.to_series() if times is None else times
+    parts = [times] if units is None else [one for _, one in times.groupby(units, sort=False)]
+    found: list[str] = []
+    if name:
+        parts = [_in_time_order(one, found) for one in parts]
+    times = parts[0] if units is None else pd.concat(parts)
+    index: pd.Index[Any] = pd.Index(times, name=name)
+    if units is not None:
+        index = pd.MultiIndex.from_arrays([units[times.index], index], names=["unit", name])
+    frame = frame if times.index.equals(frame.index) else frame.loc[times.index]
+    return Dataset(
+        frame.set_axis(index), times.index.to_numpy(), (*notes, *list(dict.fromkeys(found))[:3])
     )
-    notes += _suspect_codes(frame)
-    if timeline.times is None:
-        return Dataset(frame, frame.index.to_numpy(), tuple(notes))
-    times = _in_time_order(timeline.times, notes)
-    frame = frame.loc[times.index].set_axis(pd.Index(times, name="time"))
-    return Dataset(frame, times.index.to_numpy(), tuple(notes))
-
-
-def _match(wanted: str, names: list[str]) -> str:
-    def plain(name: str) -> str:
-        return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
-
-    alike = [name for name in names if plain(name) == plain(wanted)]
-    if wanted in names or len(alike) == 1:
-        return wanted if wanted in names else alike[0]
-    if wanted.isdecimal() and f"column {wanted}" in names:
-        return f"column {wanted}"
-    raise InputError(unknown("column", wanted, names))
 
 
 def _series_columns(table: pd.DataFrame, timeline: list[str], notes: list[str]) -> list[str]:
     names = [name for name in table.columns if name not in timeline and holds_numbers(table[name])]
     others = [name for name in table.columns if name not in timeline and name not in names]
     if timeline:
-        notes.append(f"Dates, calendar fields or row numbers, not series: {quoted(timeline)}.")
+        notes.append(f"Dates, calendar fields or counters, not series: {quoted(timeline)}.")
     if others:
         notes.append(f"Left out, as they hold no numbers: {quoted(others)}.")
     if not names:
@@ -144,58 +222,51 @@ def _series_columns(table: pd.DataFrame, timeline: list[str], notes: list[str]) 
     return names
 
 
-def _suspect_codes(frame: pd.DataFrame) -> list[str]:
-    notes = []
-    for name, values in frame.items():
-        coded = values.isin(_CODES_FOR_MISSING)
-        if coded.any() and values[coded].abs().min() > 3 * values[~coded].abs().max():
-            notes.append(
-                f'Column "{name}" has {values[coded].iloc[0]:g} at row {coded.idxmax()}, which was '
-                "used as a number. If it stands for a missing value, empty the cell."
-            )
-    return notes
-
-
 def _in_time_order(times: Column, notes: list[str]) -> Column:
-    if not times.is_unique:
+    values = times.to_numpy()
+    if not (values[1:] > values[:-1]).all() and not times.is_unique:
         repeated = times[times == times[times.duplicated()].iloc[0]]
         raise InputError(
-            f"the date {_when(repeated.iloc[0])} is repeated, at rows {repeated.index[0]} and "
+            f"the date {when(repeated.iloc[0])} is repeated, at rows {repeated.index[0]} and "
             f"{repeated.index[1]}. Keep one row for each date. If the series are stacked, use "
-            "--long; if another column tells the time, use --time."
+            "--long, and for several units or trials --group. If another column tells "
+            "the time, use "
+            "--time; to keep the file's order, --time none."
         )
     if not times.is_monotonic_increasing:
         how = "listed newest first" if times.is_monotonic_decreasing else "out of order"
         notes.append(f"The rows were {how}, and have been sorted oldest first.")
         times = times.sort_values()
-    steps = times.diff().iloc[1:]
-    long = steps > 1.5 * steps.median()
-    # Weekends make a fifth of a trading calendar's steps long; that needs no note.
-    if 0 < long.sum() < 0.1 * len(steps):
-        first = times.iloc[1:][long].iloc[0]
-        notes.append(
-            f"The dates skip {long.sum()} time(s), first before {_when(first)}. "
-            "The rows are treated as evenly spaced."
-        )
+    if (skips := _skipped(times) > 0).any():
+        first = when(times[skips].iloc[0])
+        notes.append(f"The dates skip {skips.sum()} time(s), first before {first}. {_EVEN}")
     return times
 
 
+def _skipped(times: Column) -> np.ndarray:
+    """How many rows are lacking before each."""
+    if len(times) < 3:
+        return np.zeros(len(times), dtype=int)
+    steps = times.diff()
+    with np.errstate(all="ignore"):
+        lacking = np.nan_to_num((steps / steps.median()).to_numpy(dtype=float) - 0.5001).astype(int)
+    # Weekends make a fifth of a trading calendar's steps long, and are no gaps.
+    return np.where((lacking > 0).sum() < 0.1 * (len(times) - 1), lacking, 0)
+
+
 def _widen(
-    times: Column, names: Column, values: Column, wanted: Sequence[str] | None
+    times: Column, units: "Column | None", labels: Column, values: Column, chosen: list[str]
 ) -> pd.DataFrame:
-    labels = names.astype("str")
-    if (blank := labels.isna() | (labels == "")).any():
-        raise InputError(f'column "{names.name}" names no series at row {blank.idxmax()}. Fill it.')
-    known = list(labels.unique())
-    chosen = list(dict.fromkeys(_match(name, known) for name in wanted or known))
-    rows = pd.DataFrame({"time": times, "series": labels, "value": values})[labels.isin(chosen)]
-    if (repeated := rows.duplicated(["time", "series"])).any():
+    keys = {"time": times} if units is None else {"unit": units, "time": times}
+    rows = pd.DataFrame({**keys, "series": labels}).loc[values.index].assign(value=values)
+    if (repeated := rows.duplicated([*keys, "series"])).any():
         row = rows[repeated].iloc[0]
         raise InputError(
-            f'the date {_when(row["time"])} is repeated for series "{row["series"]}", at row '
-            f"{row.name}. Keep one row for each date and series."
+            f'the date {when(row["time"])} is repeated for series "{row["series"]}", at row '
+            f"{row.name}. Keep one row for each date and series, or name the units with --group."
         )
-    require_size(rows["time"].nunique(), len(chosen))
-    return rows.pivot(index="time", columns="series", values="value")[chosen].rename_axis(
+    chosen = list(dict.fromkeys(chosen))
+    require_size(len(rows[list(keys)].drop_duplicates()), len(chosen))
+    return rows.pivot(index=list(keys), columns="series", values="value")[chosen].rename_axis(
         columns=None
     )

@@ -72,6 +72,18 @@ def is_clock(text: Column) -> Column:
     return text.str.lower().str.fullmatch(_CLOCK)
 
 
+def frequencies(text: Column) -> Column:
+    """Each cell's "year", "quarter" or "month", if it is spelled as one."""
+    lowered = _lowered(text)
+    shapes = {
+        "year": r"\d{4}",
+        "quarter": r"\d{4}[-/:._ ]?q[1-4]|(q[1-4]|[1-4]q)[-/' ]*\d{4}",
+        "month": rf"\d{{4}}([-/ ]?m?\d\d|[-/ ]?{_MONTH})|{_MONTH}[-/ ]*\d{{4}}",
+    }
+    found = [lowered.str.fullmatch(shape) for shape in shapes.values()]
+    return pd.Series(np.select(found, list(shapes), ""), text.index)
+
+
 def holds_dates(column: Column) -> bool:
     if column.dtype.kind != "O":
         return column.dtype.kind == "M"
@@ -93,7 +105,8 @@ def parse_dates(name: str, column: Column, date_format: str | None) -> Column:
         cell = "no date" if pd.isna(column[row]) or column[row] == "" else f'"{column[row]}"'
         raise InputError(
             f'column "{name}" has {cell} at row {row}, where a date like the others is needed. '
-            'Correct the cell, or give the spelling with --date-format, such as "%d/%m/%Y".'
+            'Correct the cell, or give the spelling with --date-format, such as "%d/%m/%Y", '
+            "or keep the file's order with --time none."
         )
     complete = [times.dt.tz_localize(None) for times in readings if times.notna().all()]
     ordered = [times for times in complete if _in_order(times)]

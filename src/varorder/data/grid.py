@@ -1,178 +1,225 @@
-"""Find the table in a grid of text: its header, and the titles and footers around it."""
+"""Find the table in a grid of text, among titles, remarks, footers and other tables."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, zip_longest
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from varorder.data.dates import is_clock, is_date
+from varorder.data.cells import Flags, Grid, Kinds
+from varorder.data.header import RULE, first_data_row, given_rows, header_rows, joined
 from varorder.data.numbers import is_missing, is_number
-from varorder.data.table import Column, distinct_names, require_size
-from varorder.exceptions import InputError
+from varorder.data.table import ReadOptions, columns_to_parse, distinct_names
+from varorder.data.transpose import upright
+from varorder.exceptions import InputError, quoted
 
-Row = tuple[int, Sequence[str]]  # its number in the file, and its cells
-
-_CHUNK = 20_000
-_HEAD, _TAIL = 500, 100  # the rows searched for a header and for a footer
-_TITLE_ROWS = 10
-_RULE = r"-{3,}|={3,}|_{3,}|:?-{3,}:?"
+HEAD, TAIL = 500, 100  # the rows searched for a header and for a footer
 _COMMENT = r"(#|//)( |[^\W\d_][a-z]|$)"
 _SUMMARY = r"(?i)(grand |sub)?(totals?|sum|mean|average|summe|gesamt)\b"
+_MOST_TABLES = 200
 
 
-def is_value(text: Column) -> Column:
-    return is_number(text) | is_date(text) | is_clock(text) | is_missing(text)
+@dataclass(frozen=True)
+class Table:
+    body: Grid
+    names: list[str]  # as the file has them, perhaps blank or repeated
+    header: list[int]  # the file's rows
+    remarks: Flags  # the columns beside the table
+
+    def columns(self, options: ReadOptions) -> dict[str, int]:
+        """The name and place of each column that is worth parsing."""
+        used = ((self.body.cells != "").any(axis=0) | (np.array(self.names) != "")) & ~self.remarks
+        places = {name: i for i, name in enumerate(distinct_names(self.names)) if used[i]}
+        return {name: places[name] for name in columns_to_parse(list(places), options)}
+
+    def frame(self, options: ReadOptions) -> pd.DataFrame:
+        columns = {name: self.body.column(i) for name, i in self.columns(options).items()}
+        return pd.DataFrame(columns).set_axis(pd.Index(self.body.numbers))
 
 
-def table_from_rows(rows: Iterable[Row], notes: list[str], *, full_rows: bool) -> pd.DataFrame:
+def find_table(grid: Grid, options: ReadOptions, notes: list[str], *, full_rows: bool) -> Table:
     """``full_rows`` says that the format cannot write an empty cell, so a short row is damage."""
-    grid, widths = _grid(iter(rows))
-    head = _Cells(grid.iloc[:_HEAD])
-    start = head.first_data_row()
-    header, body = head.header_row(start), grid.iloc[start:]
-    first, last = body.iloc[:, 0].str, body.iloc[:, -1].str
-    ruled = first.fullmatch(_RULE) & last.fullmatch(f"{_RULE}|")
-    body = body[~(first.match(_COMMENT) | ruled)]
-    body = body.iloc[: len(body) - _Cells(body.iloc[-_TAIL:], head.valued).footer_rows()]
-    width = int(widths[body.index].mode().max())
-    names = [""] * grid.shape[1]
-    if header is not None:
-        names = [re.sub(r"^# ?(?=.)", "", name) for name in grid.iloc[header]]
-        if widths.iloc[header] == width - 1 and (body.iloc[:, width - 1] != "").any():
-            names = ["", *names[:-1]]  # R leaves the column of row names unnamed
-    _require_even_rows(body, widths[body.index], width, names, full_rows)
-    notes += _unused_rows(grid.index.to_numpy(), body.index.to_numpy(), header)
-    used = (body != "").any().to_numpy() | (np.array(names) != "")
-    table: pd.DataFrame = body.set_axis(distinct_names(names), axis=1).loc[:, used]
+    given = given_rows(options.header)
+    grid = upright(grid, options.transpose, notes)
+    if given and not np.isin(given.start, grid.numbers[:-1]):
+        raise InputError(
+            f"--header: row {given.start} is empty, or has no data below it. Give another."
+        )
+    below = grid[grid.numbers >= given.start] if given else grid
+    tables = _tables(below, given, full_rows)
+    table = tables[0] if given else max(tables, key=lambda one: len(one.body))
+    others = [one for one in tables if one is not table]
+    if others:
+        starts = ", ".join(str((one.header or one.body.numbers)[0]) for one in others[:8])
+        notes.append(
+            f"The file holds {len(tables)} tables, and that of rows {table.body.numbers[0]} to "
+            f"{table.body.numbers[-1]} was read. For another, use --header with its row: {starts}."
+        )
+    taken = [rows for one in others for rows in (one.header, one.body.numbers)]
+    notes += _unused_rows(grid.numbers, table, np.concatenate([[], *taken]))
+    if table.remarks.any():
+        places = quoted(f"column {one + 1}" for one in np.flatnonzero(table.remarks))
+        notes.append(f"Left out, as remarks beside the table: {places}.")
     return table
 
 
-def _unused_rows(filled: np.ndarray, data: np.ndarray, header: int | None) -> Iterator[str]:
-    """Notes on the file's rows that are neither data nor the header."""
-    others = filled if header is None else np.delete(filled, header)
-    skipped = others[~np.isin(others, data)]
+def _tables(grid: Grid, given: range | None, full_rows: bool) -> list[Table]:
+    bounds = [0, *_later_headers(grid, len(given or ())), len(grid)]
+    tables: list[Table] = []
+    for start, stop in pairwise(bounds):
+        try:
+            table = _table(grid[start:stop], None if start else given, full_rows)
+        except _NoRowsError:
+            if stop == len(grid) and not tables:
+                raise
+            continue  # a title or a footnote in several cells
+        if tables and tables[-1].names == table.names and (both := _continued(tables[-1], table)):
+            tables[-1] = both
+        else:
+            tables.append(table)
+    return tables
+
+
+class _NoRowsError(InputError):
+    pass
+
+
+def _later_headers(grid: Grid, skipped: int) -> list[int]:
+    """Rows of names after data: set apart by an empty row, or a repeat of a row above the data."""
+    head, start = Kinds(grid[skipped : skipped + HEAD]), 0
+    with suppress(InputError):
+        start = skipped + first_data_row(head, True)
+    if not head.series.any():
+        return []
+    probe = grid.column(int(head.series.argmax()))
+    worded = ~probe.str.match(r"-?\.?\d") & ~is_missing(probe)
+    worded &= ~is_number(probe[worded]).reindex(probe.index, fill_value=True)
+    rows = [row for row in np.flatnonzero(worded).tolist() if row > start][: 10 * _MOST_TABLES]
+    if not rows:
+        return []
+    kinds, found = Kinds(grid[rows], head), list[int]()
+    above = {tuple(one) for one in grid.cells[:start].tolist()}
+    for place, row in enumerate(rows):
+        titles = 0
+        while (
+            row - titles > start + 1
+            and (grid.cells[row - titles - 1] != "").sum() == 1 < head.valued.sum()
+        ):
+            titles += 1
+        apart = grid.numbers[row] - grid.numbers[row - titles - 1] > titles + 1
+        repeats = tuple(grid.cells[row].tolist()) in above
+        is_new = not found or row - 1 not in rows
+        if not kinds.values[place] and (apart or repeats) and is_new and row + 1 < len(grid):
+            found.append(row)
+    return found
+
+
+def _continued(first: Table, second: Table) -> Table | None:
+    """One table, if its header was only repeated at a page break: the same kind of times go on."""
+    labels = [one.body.column(0) for one in (first, second)]
+    shapes = [set(one.str.replace(r"\d", "0", regex=True).str.len()) for one in labels]
+    if (
+        not Kinds(second.body[:HEAD]).dated[0]
+        or labels[1].isin(labels[0]).any()
+        or not shapes[0] & shapes[1]
+    ):
+        return None
+    parts = zip(*(vars(one.body).values() for one in (first, second)), strict=True)
+    return replace(first, body=Grid(*map(np.concatenate, parts)))
+
+
+def _table(grid: Grid, given: range | None, full_rows: bool) -> Table:
+    skipped = int((grid.numbers < given.stop).sum()) if given else 0
+    try:
+        if skipped == len(grid):
+            raise InputError("no rows are left under the header. Give another --header.")
+        head = Kinds(grid[skipped : skipped + HEAD])
+        start = first_data_row(head, given is None)
+    except InputError as error:
+        raise _NoRowsError(str(error)) from None
+    header = header_rows(head, start) if given is None else list(range(skipped))
+    body = grid[skipped + start :]
+    first = body.column(0).str
+    ruled = first.fullmatch(RULE).to_numpy(copy=True)
+    ruled[ruled] = body[ruled].column(-1).str.fullmatch(f"{RULE}|")
+    if (dropped := ruled | first.match(_COMMENT).to_numpy()).any():
+        body = body[~dropped]
+    if not len(
+        body := body[: len(body) - _footer_rows(Kinds(body[-TAIL:], head))] if len(body) else body
+    ):
+        raise _NoRowsError(
+            "no rows of numbers were found. Give a table with one row for each time."
+        )
+    width = int(pd.Series(body.widths).mode().max())
+    names = [""] * grid.cells.shape[1]
+    if header:
+        names = [re.sub(r"^# ?(?=.)", "", name) for name in joined(grid.cells[header].tolist())]
+        if grid.widths[header[-1]] == width - 1 and (body.cells[:, width - 1] != "").any():
+            names = ["", *names[:-1]]  # R leaves the column of row names unnamed
+        last = grid.cells[skipped + start - 1]
+        if last[0] and (last[1:] == "").all() and skipped + start - 1 > header[-1]:
+            names[0] = last[0]  # pandas gives the index's name a row of its own
+            header.append(skipped + start - 1)
+    remarks = _remarks(body, names, width)
+    _require_even_rows(body, width, names, remarks, full_rows)
+    return Table(body, names, grid.numbers[header].tolist(), remarks)
+
+
+def _remarks(body: Grid, names: list[str], width: int) -> Flags:
+    """Sparse columns to the right: past an empty one, or with neither a name nor a number."""
+    counts, named = (body.cells != "").sum(axis=0), np.array(names) != ""
+    beyond = np.arange(len(counts)) > np.flatnonzero(2 * counts > len(body)).max(initial=0)
+    remarks: Flags = beyond & (np.cumsum(beyond & (counts == 0) & ~named) > 0)
+    for place in np.flatnonzero(beyond & ~named & ~remarks & (counts > 0))[:20]:
+        cells = body.column(int(place))
+        remarks[place] = cells[cells != ""].str.contains(r"[^\W\d_]{3}").all()
+    remarks &= (counts > 0) | named
+    return remarks
+
+
+def _unused_rows(filled: np.ndarray, table: Table, elsewhere: np.ndarray) -> Iterator[str]:
+    data = table.body.numbers
+    skipped = filled[~np.isin(filled, data) & ~np.isin(filled, [*table.header, *elsewhere])]
     if len(skipped):
-        listed = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
+        listed = ", ".join(map(str, skipped[:8])) + " and more" * (len(skipped) > 8)
         yield f"Skipped as a title, comment or footer: row {listed}."
-    if header is None:
+    if not table.header:
         yield "The file has no header, so the columns are numbered."
+    elif len(table.header) > 1 or np.isin(table.header[-1] + 1, skipped):
+        rows = " and ".join(map(str, table.header))
+        yield f"The names are from row {rows}. Use --header for another."
     inside = (data[0] <= filled) & (filled <= data[-1])
     if empty := data[-1] - data[0] + 1 - inside.sum():
         yield f"Skipped {empty} empty row(s) inside the table."
 
 
-def _grid(rows: Iterator[Row]) -> tuple[pd.DataFrame, Column]:
-    """The rows that hold anything, as compact text columns, and each row's number of cells."""
-    parts, widths, count, widest = [], [], 0, 0
-    while chunk := list(islice(rows, _CHUNK)):
-        numbers, cells = zip(*chunk, strict=True)
-        widths.append(pd.Series(list(map(len, cells)), list(numbers)))
-        count, widest = count + len(chunk), max(widest, widths[-1].max())
-        require_size(count, widest)
-        columns = (pd.array(one, dtype="str") for one in zip_longest(*cells, fillvalue=""))
-        part = pd.DataFrame(dict(enumerate(columns)), pd.Index(numbers))
-        parts.append(part.apply(lambda column: column.str.strip()))
-    grid = pd.concat(parts).fillna("") if widest else pd.DataFrame()
-    grid = grid[(grid != "").any(axis=1)]
-    if grid.empty:
-        raise InputError("the file is empty. Give a table with one row for each time.")
-    return grid, pd.concat(widths)[grid.index]
-
-
 def _require_even_rows(
-    body: pd.DataFrame, widths: Column, width: int, names: list[str], full_rows: bool
+    body: Grid, width: int, names: list[str], remarks: Flags, full_rows: bool
 ) -> None:
     named = max((position + 1 for position, name in enumerate(names) if name), default=0)
-    uneven = (body.iloc[:, max(width, named) :] != "").any(axis=1) | (full_rows & (widths < width))
-    if named and named < width - 1 and widths.nunique() > 1:
-        uneven |= (body.iloc[:, named:] != "").any(axis=1)
+    filled = (body.cells != "") & ~remarks
+    uneven = filled[:, max(width, named) :].any(axis=1) | (full_rows & (body.widths < width))
+    if named and named < width - 1 and np.ptp(body.widths):
+        uneven |= filled[:, named:].any(axis=1)
         width = named
     if uneven.any():
-        row = int(uneven.index[uneven][0])
+        row = uneven.argmax()
         raise InputError(
-            f"row {row} has {widths[row]} cells, where {width} are expected. Correct it, quote "
-            "cells that hold the delimiter, or give --delimiter."
+            f"row {body.numbers[row]} has {body.widths[row]} cells, where {width} are expected. "
+            "Correct it, quote cells that hold the delimiter, or give --delimiter."
         )
 
 
-class _Cells:
-    """What kind of cell stands where, in some rows of the grid."""
-
-    def __init__(self, grid: pd.DataFrame, valued: np.ndarray | None = None) -> None:
-        self._grid = grid
-        flat = pd.Series(grid.to_numpy().ravel(), dtype="str")
-        number, self._date, missing, clock = (
-            test(flat).to_numpy().reshape(grid.shape)
-            for test in (is_number, is_date, is_missing, is_clock)
-        )
-        self._filled = (grid != "").to_numpy()
-        value = number | self._date | clock
-        later = slice(len(grid) // 2, None)
-        if valued is None:
-            valued = value[later].sum(axis=0) > (~value & ~missing)[later].sum(axis=0)
-        self.valued = valued
-        self._dated = self._date[later].mean(axis=0) > 0.5
-        self._word = ~value & ~missing & valued
-        self._values, self._words = (value & valued).sum(axis=1), self._word.sum(axis=1)
-
-    def first_data_row(self) -> int:
-        enough = 2 * (self._filled & self.valued).sum(axis=1) >= self.valued.sum()
-        clean = (self._words == 0) & (self._values > 0) & enough
-        # A date or a number in the title is not data: the first header comes after it.
-        headers = np.flatnonzero(self._words[:_TITLE_ROWS] == self.valued.sum())
-        title = slice(headers[0] if len(headers) and self.valued.sum() > 1 else 0)
-        if not self._filled[title, self.valued].all(axis=1).any():
-            clean[title] = False
-        if not clean.any():
-            raise InputError(
-                "no rows of numbers were found. Give a table with one row for each time and one "
-                "column for each series, or say how it is split with --delimiter."
-            )
-        start = int(clean.argmax())
-        if self._counts_columns(start):
-            return start + 1
-        # A row with a stray word or with gaps is still data, and must not pass for a title.
-        while start and self._is_damaged_data(start - 1):
-            start -= 1
-        return start
-
-    def _counts_columns(self, row: int) -> bool:
-        """Whether the row is pandas' default header: 0, 1, 2, ..."""
-        cells = [cell for cell in self._grid.iloc[row] if cell]
-        below = self._grid.iloc[row + 1 :, -1]
-        whole = below.str.fullmatch(r"-?\d*").all()
-        return cells == [str(position) for position in range(len(cells))] and not whole
-
-    def _is_damaged_data(self, row: int) -> bool:
-        if self._dated.any():
-            return bool(
-                self._date[row, self._dated].any() and self._filled[row].sum() > self._words[row]
-            )
-        values, words = self._values[row], self._words[row]
-        under_header = row > 0 and self._words[row - 1] == self.valued.sum()
-        mostly_values = values >= words and self._filled[row].sum() > 1
-        return bool((under_header or mostly_values) if values else not words)
-
-    def header_row(self, start: int) -> int | None:
-        """Of the rows just above the data, the one that names most columns, units aside."""
-
-        def names(row: int) -> int:
-            cells = self._grid.iloc[row]
-            return int(cells[~cells.str.fullmatch(rf"{_RULE}|[(\[].*[)\]]|")].nunique())
-
-        candidates = range(start - 1, max(start - 4, -1), -1)
-        best = max(candidates, key=names, default=None)
-        return best if best is not None and 2 * names(best) >= self.valued.sum() else None
-
-    def footer_rows(self) -> int:
-        first = self._grid.iloc[:, 0]
-        summary = (first.str.match(_SUMMARY) & ~first.duplicated(keep=False)).to_numpy()
-        # In a lone column, one word may be a damaged value; a phrase or a row set apart is not.
-        apart = np.diff(first.index, prepend=first.index[0]) > 1
-        prose = (self.valued.sum() > 1) | apart | first.str.contains("[ :]").to_numpy()
-        worded = (self._words > 0) | ~self._filled[:, self.valued].any(axis=1)
-        labelled = self._word[:, 0] & first.str.endswith(":").to_numpy()
-        footer = summary | labelled | ((self._values == 0) & worded & prose)
-        return int(footer[::-1].argmin())
+def _footer_rows(tail: Kinds) -> int:
+    first = tail.grid.column(0)
+    summary = (first.str.match(_SUMMARY) & ~first.duplicated(keep=False)).to_numpy()
+    # In a lone column, one word may be a damaged value; a phrase or a row set apart is not.
+    apart = np.diff(tail.grid.numbers, prepend=tail.grid.numbers[0]) > 1
+    prose = (tail.valued.sum() > 1) | apart | first.str.contains("[ :]").to_numpy()
+    worded = (tail.words > 0) | ~tail.filled[:, tail.valued].any(axis=1)
+    labelled = tail.word[:, 0] & first.str.endswith(":").to_numpy()
+    footer = summary | labelled | ((tail.values == 0) & worded & prose)
+    return int(footer[::-1].argmin())

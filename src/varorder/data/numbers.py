@@ -1,5 +1,6 @@
 """Numbers and missing values as people write them."""
 
+import shlex
 from collections.abc import Mapping
 
 import numpy as np
@@ -22,6 +23,9 @@ _TIDY = [
     (r"(\d)['’](\d)", r"\1 \2"),
 ]
 _MARKS = (".", ",")
+_SUFFIX = r" ?(?:K|k|M|mn|B|bn|T)$"
+_POWERS = {"K|k": 3, "M|mn": 6, "B|bn": 9, "T": 12}
+_PLAIN = r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?"
 
 
 def _grammar(decimal: str) -> str:
@@ -48,11 +52,15 @@ def _tidy(text: Column) -> Column:
     changed = text[odd].str.normalize("NFKC")
     for pattern, replacement in _TIDY:
         changed = changed.str.replace(pattern, replacement, regex=True)
+    for letters, power in _POWERS.items() if changed.str.contains(_SUFFIX).any() else ():
+        changed = changed.str.replace(rf"(\d) ?({letters})$", rf"\1e{power}", regex=True)
     return text.mask(odd, changed)
 
 
 def is_number(text: Column) -> Column:
-    return _tidy(text).str.fullmatch("|".join(f"({one})" for one in _GRAMMARS.values()))
+    """Not "3M", which is more often the name of a maturity."""
+    numbers = _tidy(text).str.fullmatch("|".join(f"({one})" for one in _GRAMMARS.values()))
+    return numbers & ~text.str.fullmatch(rf"\d+{_SUFFIX[:-1]}")
 
 
 def holds_numbers(column: Column) -> bool:
@@ -62,7 +70,11 @@ def holds_numbers(column: Column) -> bool:
     if column.dtype.kind in "bMmc":
         return False
     sample = _tidy(column[~is_missing(column)].iloc[:1000])
-    return len(sample) > 0 and sample.str.match(r"[-+<>]?[.,]?\d").mean() >= 0.2
+    numeric = sample.str.match(r"[-+<>]?[.,]?\d")
+    if len(sample) and numeric.mean() >= 0.2:
+        return True
+    # A series that starts late may be mostly one mark.
+    return sample[~numeric].nunique() <= 2 and column[column.str.fullmatch(_PLAIN)].nunique() > 5
 
 
 def parse_numbers(
@@ -87,7 +99,7 @@ def parse_numbers(
         plain = texts[name].str.replace("[ ,]" if mark == "." else "[ .]", "", regex=True)
         values = pa.array(plain.str.replace(",", ".")).cast(pa.float64())
         parsed[name] = pd.Series(np.asarray(values), plain.index).reindex(column.index)
-    return pd.DataFrame(parsed)
+    return pd.DataFrame(parsed, copy=False)
 
 
 def _possible_marks(name: str, text: Column, decimal: str | None) -> list[str]:
@@ -101,7 +113,9 @@ def _possible_marks(name: str, text: Column, decimal: str | None) -> list[str]:
         cause += f' when "{mark}" is the decimal mark (--decimal)'
     raise InputError(
         f'column "{name}" has "{stray.iloc[0][:60]}" at row {stray.index[0]}, which {cause}. '
-        "Correct the cell, empty it if the value is missing, or choose others with --columns."
+        f"If it marks a missing value, use --na {shlex.quote(stray.iloc[0][:60])}. "
+        f"Otherwise correct "
+        "the cell, or choose others with --columns."
     )
 
 

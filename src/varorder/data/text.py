@@ -5,11 +5,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from statistics import multimode
 
 import pandas as pd
 
-from varorder.data.grid import Row, is_value, table_from_rows
+from varorder.data.bulk import LONG_FILE, Ends, read_body
+from varorder.data.cells import Grid, Row, is_value
+from varorder.data.grid import find_table
 from varorder.data.table import RawTable, ReadOptions
 from varorder.exceptions import InputError
 
@@ -27,8 +30,39 @@ _SAMPLE_LINES = 300
 
 
 def read_text(content: bytes, options: ReadOptions) -> RawTable:
+    if content.count(b"\n", 0, 20_000_000) > LONG_FILE and not options.transpose:
+        with suppress(InputError):  # the general way words the same problem with the whole in view
+            if table := _read_long(content, options):
+                return table
     notes: list[str] = []
+    rows, delimiter = _rows(content, options, notes)
+    found = find_table(Grid.of(rows), options, notes, full_rows=delimiter == _SPACE)
+    return RawTable(found.frame(options), notes, delimiter)
+
+
+def _read_long(content: bytes, options: ReadOptions) -> RawTable | None:
+    if options.encoding or b"\0" in content[:2000]:
+        return None
+    ends, notes = Ends(content), list[str]()
+    rows, delimiter = _rows(ends.sample, options, notes)
+    cells = [one for _, one in rows]
+    if notes or len(cells) != len(ends.numbers) or not delimiter.isascii():
+        return None
+    found = find_table(
+        Grid.of(zip(ends.numbers, cells, strict=True)), options, notes, full_rows=False
+    )
+    frame = read_body(content, ends, found, delimiter, options)
+    # The rows between the two ends were not empty, only not yet read.
+    notes = [note for note in notes if "empty row(s)" not in note]
+    return None if frame is None else RawTable(frame, notes, delimiter)
+
+
+def _rows(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Iterator[Row], str]:
     text = _decode(content, options.encoding, notes).lstrip("\ufeff").rstrip("\x1a")
+    if re.match(
+        r'(?i)\s*(<(\?xml|!doctype|!--|[a-z:]+( [^<>]*=[^<>]*)?>\s*<)|\{\s*"|\[\s*[\[{])', text
+    ):
+        raise InputError("this is markup (HTML, XML or JSON), not a table. Save the data as CSV.")
     if "\0" in text:
         raise InputError("the file is not text, nor a format that is known. Save it as CSV.")
     delimiter = _NAMED.get(options.delimiter or "", options.delimiter)
@@ -38,9 +72,7 @@ def read_text(content: bytes, options: ReadOptions) -> RawTable:
         raise InputError('--delimiter must be one character, "tab" or "space".')
     delimiter = delimiter or _sniff(text, options.decimal)
     lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
-    del text  # a large file should be held once
-    rows = _split(lines, delimiter)
-    return RawTable(table_from_rows(rows, notes, full_rows=delimiter == _SPACE), notes, delimiter)
+    return _split(lines, delimiter), delimiter
 
 
 def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -97,6 +129,8 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 def _sniff(text: str, decimal: str | None) -> str:
     """The delimiter that leaves the largest share of clean values, in rows of one width."""
     lines = [line for line in text[:2_000_000].splitlines()[:_SAMPLE_LINES] if line.strip()]
+    width = max(map(len, lines), default=0)
+    lines = lines[: max(30, 300_000 // max(width, 1))]
     scores = {one: _cleanness(lines[len(lines) // 3 :], one) for one in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
     if scores[_NONE] < max(scores[best], 0.5):

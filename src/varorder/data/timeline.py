@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from varorder.data.dates import holds_dates, is_clock, parse_dates, time_of_day
+from varorder.data.counters import decimal_periods, epoch_times, is_ramp, spells_years, wraps
+from varorder.data.dates import frequencies, holds_dates, is_clock, parse_dates, time_of_day
 from varorder.data.numbers import is_number
 from varorder.data.table import Column, ReadOptions
-from varorder.exceptions import InputError
+from varorder.exceptions import InputError, unknown
 
 # Calendar fields, from the coarsest, with the range of their values.
 _FIELDS = {
@@ -39,20 +40,59 @@ class Timeline(NamedTuple):
     columns: list[str]  # every column that is a date, a calendar field or a row number
 
 
+FREQUENCIES = ("year", "quarter", "month")
+_SAMPLE = 5000
+
+
+def one_frequency(frame: pd.DataFrame, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+    """The rows of the finest frequency, or of that asked for, where one column holds several."""
+    name = options.time if options.time in frame else frame.columns[0]
+    column, asked = frame[name], options.date_format if options.date_format in FREQUENCIES else None
+    kinds = pd.Series("", frame.index)
+    if column.dtype.kind == "O" and (frequencies(column.head(20)) != "").all():
+        kinds = frequencies(column)
+    counts = kinds.value_counts()
+    if asked and asked not in counts:
+        raise InputError(
+            f'--date-format: column "{name}" has '
+            f"{unknown('frequency', asked, set(counts.index) - {''})}"
+        )
+    if "" in counts or len(counts) < 2 or counts.min() < 2:
+        return frame
+    years = pd.to_numeric(column.str.extract(r"(\d{4})")[0])
+    if not years.between(1500, 2200).all():
+        return frame
+    kept = asked or max(counts.index, key=FREQUENCIES.index)
+    others = " and ".join(f"{count} {kind}s" for kind, count in counts.drop(kept).items())
+    notes.append(
+        f'Column "{name}" mixes frequencies: read its {counts[kept]} {kept}s, and left '
+        f"out {others}. "
+        f"Use --date-format {counts.drop(kept).index[0]} for those."
+    )
+    return frame[kinds == kept]
+
+
 def find_timeline(frame: pd.DataFrame, options: ReadOptions) -> Timeline:
     """``options.time`` is already one of the frame's own names."""
     candidates = [name for name in frame.columns if name not in (options.columns or ())]
+    candidates = [name for name in candidates if _may_tell_time(name, frame[name])]
     dated = [name for name in frame.columns if holds_dates(frame[name])]
     numbers = {name: _plain_numbers(frame[name]) for name in candidates if name not in dated}
     numeric = {name: values for name, values in numbers.items() if values is not None}
     fields = _calendar_fields(frame[list(numbers)], numeric)
     axes = [
-        name for name in numeric if name not in fields.values() and _is_axis(name, numeric[name])
+        name
+        for name in numeric
+        if name not in fields.values()
+        and (_is_axis(name, numeric[name]) or _counts_months(frame[name]))
     ]
     counters = [name for name, values in numeric.items() if _is_counter(name, values)]
     clocks = [
         name for name in numbers if frame[name].dtype.kind == "O" and is_clock(frame[name]).all()
     ]
+    found = {*dated, *fields.values(), *axes, *counters, *clocks}
+    if options.time == "none":
+        return Timeline(None, [name for name in frame.columns if name in found])
     time = options.time or next(iter(dated), None)
     if time is None and options.date_format:
         time = next(iter(axes), frame.columns[0])
@@ -70,8 +110,18 @@ def find_timeline(frame: pd.DataFrame, options: ReadOptions) -> Timeline:
         times = _calendar_times({field: numeric[name] for field, name in fields.items()})
         if not times.is_unique and axes:
             times = _times(axes[0], frame[axes[0]], None)
-    found = {time, *dated, *fields.values(), *axes, *counters, *clocks}
-    return Timeline(times, [name for name in frame.columns if name in found])
+    return Timeline(times, [name for name in frame.columns if name in found or name == time])
+
+
+def _may_tell_time(name: str, column: Column) -> bool:
+    """A quick look, which spares ordinary series the tests below."""
+    if re.fullmatch(f"{_DATE_NAME}|{_TIME_NAME}|{_ROW_NAME}", name.lower()):
+        return True
+    values = _plain_numbers(column.head(_SAMPLE))
+    if values is None:
+        return True
+    steps = np.diff(values.dropna())
+    return not len(steps) or max((steps >= 0).mean(), (steps <= 0).mean()) > 0.6
 
 
 def _plain_numbers(column: Column) -> "Column | None":
@@ -110,17 +160,33 @@ def _is_axis(name: str, values: Column) -> bool:
     steps = np.diff(known)
     ordered = len(steps) > 0 and max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9
     if re.fullmatch(_TIME_NAME, name.lower()):
-        return bool(ordered or ((known % 1 == 0).all() and np.ptp(known) + 1 == len(known)))
-    years = (
-        known.between(1500, 2200).all()
-        and len(steps) > 0
-        and np.ptp(steps) < 0.02 <= abs(steps[0]) <= 1
-    )
-    return bool(ordered and (years or _packed_dates(known) is not None))
+        is_field = any(re.fullmatch(one, name.lower()) for one, _, _ in _FIELDS.values())
+        shuffled = (known % 1 == 0).all() and np.ptp(known) + 1 == len(known)
+        return bool(ordered or shuffled or (not is_field and wraps(known.to_numpy())))
+    return bool(ordered and (spells_years(known.to_numpy()) or _packed_dates(known) is not None))
+
+
+def _counts_months(column: Column) -> bool:
+    """2020.1 to 2020.12, which as numbers are out of order."""
+    if (
+        column.dtype.kind != "O"
+        or not column.str.fullmatch(r"(1[5-9]|2[01])\d\d\.([1-9]|1[0-2])").all()
+    ):
+        return False
+    parts = column.str.split(".", expand=True).astype(int)
+    return bool((12 * parts[0] + parts[1]).diff().abs().median() == 1)
 
 
 def _is_counter(name: str, values: Column) -> bool:
-    if not (values % 1 == 0).all() or len(values) < 3:
+    if len(values) < 3 or values.isna().any():
+        return False
+    if (
+        wraps(values.to_numpy())
+        or is_ramp(values.to_numpy())
+        or epoch_times(values, named=False) is not None
+    ):
+        return True
+    if not (values % 1 == 0).all():
         return False
     steps = set(np.unique(np.diff(values)))
     in_order = min(steps) > 0 or max(steps) < 0
@@ -148,9 +214,9 @@ def _times(name: str, column: Column, date_format: str | None) -> Column:
     if values is None:
         return parse_dates(name, column, date_format)
     _require_known(name, values)
-    packed = _packed_dates(values)
-    if packed is not None:
-        return packed
+    for times in (_packed_dates(values), decimal_periods(values), epoch_times(values, named=True)):
+        if times is not None:
+            return times
     if column.dtype.kind == "O" and values.between(1, 13).all() and values.nunique() > 13:
         return parse_dates(name, column, None)  # 01.2020
     if column.dtype.kind == "O" and column.str.fullmatch(r"\d{4}\.(0?[1-9]|1[0-2])").all():
@@ -168,7 +234,7 @@ def _require_known(name: object, values: Column) -> None:
     if values.isna().any():
         raise InputError(
             f'column "{name}" tells the time, but has none at row {values.isna().idxmax()}. '
-            "Correct the cell, or name the right column with --time."
+            "Correct the cell, or name the right column with --time, or use --time none."
         )
 
 

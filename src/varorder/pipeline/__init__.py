@@ -1,1 +1,1 @@
-"""What the Snakemake rules call: the plan of jobs, and the job runner."""
+"""What the rules in workflow/ call: the plan of a run, and a command for each step."""

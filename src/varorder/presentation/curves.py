@@ -1,190 +1,212 @@
-"""Shares against the sample size, and the distribution of the chosen orders."""
+"""Measures against n or a varied name, and the distribution of the chosen orders."""
 
 from collections.abc import Sequence
-from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from varorder.core.linalg import Array
-from varorder.presentation.canvas import Canvas, Drawing, Layout, grid, process_title, text_width
-from varorder.style import Look, label, looks
+from varorder.fitting.linalg import Array
+from varorder.presentation.canvas import Canvas, Drawing, points, text_width
+from varorder.presentation.layouts import Layout, Panel
+from varorder.presentation.words import number
+from varorder.selection.measures import SHARES
+from varorder.style import Look
 
-MEASURES = {"accuracy": "Accuracy", "over": "Over-selection", "under": "Under-selection"}
-_PANEL_KEYS = ("study", "process", "errors")
-_DODGE = 0.055  # inches between criteria, so that equal values stay apart
-_BAND = (0.1, 0.9)
-
-
-def curves(layout: Layout, summary: pd.DataFrame) -> Drawing:
-    panels, measures, styles = layout["panels"], layout["measures"], looks(layout["criteria"])
-    rows = [_rows(summary, panel, layout["criteria"]) for panel in panels]
-    subject = MEASURES[measures[0]] if len(measures) == 1 else "Selection of the true order"
-    titles, title = _titles(layout, subject)
-    everything = pd.concat(rows)
-    # Wide bands hide one another, so a lone setting gives each criterion its own panel.
-    apart = len(panels) == len(measures) == 1 and everything["draw"].nunique() > 1
-    if apart:
-        title, titles = f"{title}, {titles[0]}", [look.label for look in styles.values()]
-        rows = [everything[everything["criterion"] == name] for name in styles]
-    columns, size = grid(len(rows), len({panel["errors"] for panel in panels}))
-    if len(measures) > 1:
-        columns, size = len(measures), (5.5 / len(measures), 1.45)
-    legend = [] if apart else list(styles.values())
-    canvas = Canvas(
-        [name for name in titles for _ in measures],
-        columns,
-        size,
-        title=title,
-        labels=[look.label for look in legend],
-        footnote=_footnote(everything, layout["notes"], shifted=len(legend) > 1),
-        gap=0.45 if len(measures) == 1 else 0.6,
-    )
-    for position, (cells, measure) in enumerate(product(rows, measures)):
-        axes = canvas.axes[position]
-        step = _size_axis(axes, np.unique(everything["n"]), size[0], max(len(legend), 1))
-        for place, (name, look) in enumerate(styles.items()):
-            shift = step * (place - (len(styles) - 1) / 2)
-            _draw_criterion(axes, cells[cells["criterion"] == name], measure, look, shift)
-        axes.set(ylim=(-0.04, 1.04), yticks=np.linspace(0, 1, 6))
-        if len(measures) > 1 or not position % columns:
-            axes.set_ylabel(MEASURES[measure])
-    return canvas.finish([Line2D([], [], **_line_style(look)) for look in legend])
+_LOG_FROM = 8  # the ratio of an axis's ends from which it is logarithmic
 
 
-def _line_style(look: Look) -> dict[str, Any]:
-    size = 6.5 if look.marker == "*" else 4
-    return {"color": look.colour, "marker": look.marker, "ls": look.dashes, "ms": size, "mew": 0.5}
+class XAxis:
+    """A tick at each value, and labels on as many as fit. Points stand at their true places."""
+
+    def __init__(self, layout: Layout, rows: pd.DataFrame) -> None:
+        self._key, self._names = layout.x, layout.x_names
+        self.values = list(self._names) or sorted(set(rows[layout.x].tolist()))
+        self.is_log = not self._names and _spreads_better_as_log(np.array(self.values))
+        self.label = layout.x_label + " (log scale)" * self.is_log
+
+    def places(self, rows: pd.DataFrame) -> Array:
+        found = rows[self._key].map(self.values.index) if self._names else rows[self._key]
+        return found.to_numpy(dtype=np.float64)
+
+    def apply(self, axes: Axes, inches: float) -> None:
+        ticks = np.arange(len(self.values)) if self._names else np.array(self.values, dtype=float)
+        scaled = np.log(ticks) if self.is_log else ticks
+        span = float(np.ptp(scaled)) or 1.0
+        texts = [self._names.get(one) or number(one) for one in self.values]
+        margin = span * (0.4 / len(ticks) if self._names else 0.08 + 0.4 * (len(ticks) == 1))
+        ends = np.array([scaled[0] - margin, scaled[-1] + margin])
+        if self.is_log:
+            axes.set_xscale("log")
+            axes.xaxis.set_minor_locator(NullLocator())
+        axes.set_xlim(*np.exp(ends) if self.is_log else ends)
+        axes.set_xticks(ticks, thinned(texts, (scaled - ends[0]) / np.ptp(ends) * inches))
 
 
-def _rows(table: pd.DataFrame, panel: Layout, criteria: Sequence[str]) -> pd.DataFrame:
-    keep = table["criterion"].isin(criteria)
-    for key in _PANEL_KEYS:
-        keep &= table[key] == panel[key]
+def thinned(texts: Sequence[str], inches: Array) -> list[str]:
+    """Without the labels that would touch a neighbour. The two ends come first."""
+    size, kept = points("xtick.labelsize"), dict[int, float]()
+    for index in [len(texts) - 1, 0, *range(len(texts) - 2, 0, -1)]:
+        half = text_width(texts[index], size) / 2 + 0.025
+        if all(abs(inches[index] - inches[other]) >= half + room for other, room in kept.items()):
+            kept[index] = half
+    return [text * (index in kept) for index, text in enumerate(texts)]
+
+
+def _spreads_better_as_log(values: Array) -> bool:
+    if len(values) < 3 or values[0] <= 0 or values[-1] < _LOG_FROM * values[0]:
+        return False
+    logs = np.log(values)
+    return bool(np.diff(logs).min() / np.ptp(logs) > np.diff(values).min() / np.ptp(values))
+
+
+def line_style(look: Look, place: int = 0, lines: int = 1) -> dict[str, Any]:
+    """Hollow markers that shrink from one line to the next, so that equal values nest."""
+    size = rcParams["lines.markersize"] * (1 + 0.8 * (lines - 1 - place) / max(lines - 1, 3))
+    size *= {"*": 1.4, "D": 0.85, "s": 0.9}.get(look.marker, 1)
+    dashes = look.dashes if isinstance(look.dashes, str) else (0, tuple(look.dashes[1]))
+    return {
+        "color": look.colour,
+        "marker": look.marker,
+        "ls": dashes,
+        "ms": size,
+        "mfc": "none",
+        "mew": 0.9,
+    }
+
+
+def _rows(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    keep = np.ones(len(table), dtype=bool)
+    for key, value in panel.where.items():
+        if key != "measure":
+            keep &= (table[key].isna() if value is None else table[key] == value).to_numpy()
     return table[keep]
 
 
-def _titles(layout: Layout, subject: str) -> tuple[list[str], str]:
-    """Each panel's title says what sets it apart; the figure's says what they share."""
-    panels = layout["panels"]
-    errors = {panel["errors_label"] for panel in panels}
-    settings = {(panel["process"], panel["errors"]) for panel in panels}
-    titles = [
-        process_title(panel["process"], panel["dimension"], panel["true_order"])
-        + f", {panel['errors_label']}" * (len(errors) > 1)
-        + f" ({panel['study']})" * (len(settings) < len(panels))
-        for panel in panels
-    ]
-    shared = f"{subject} with {errors.pop()} errors" if len(errors) == 1 else subject
-    return titles, layout["title"] or shared
-
-
-def _footnote(cells: pd.DataFrame, notes: Sequence[str], *, shifted: bool) -> str:
-    replicates = " or ".join(f"{count:,}" for count in sorted(set(cells["replicates"])))
-    draws = cells.groupby("study")["draw"].nunique()
-    sentences = []
-    if draws.min() == 1:
-        sentences.append(f"Bars: ±1 standard error over {replicates} replicates.")
-    if draws.max() > 1:
-        counts = " or ".join(map(str, sorted(set(draws) - {1})))
-        sentences.append(
-            f"Lines: the median of {counts} draws of the random matrices, each with {replicates} "
-            "replicates. Bands: 10–90% of the draws."
-        )
-    if shifted:
-        sentences.append("Points are shifted sideways to keep them apart.")
-    for name, failed in cells.groupby("criterion")["failed"].sum().items():
-        if failed:
-            sentences.append(f"{label(str(name))} failed on {failed:,} series, counted as misses.")
-    return " ".join([*sentences, *notes])
-
-
-def _size_axis(axes: Axes, sizes: Array, inches: float, criteria: int) -> float:
-    """A log axis with a tick at each size. Returns the sideways step between criteria."""
-    places = np.log10(sizes)
-    span = float(np.ptp(places)) or 1.0
-    spread = min(_DODGE * (criteria - 1), inches / 8)
-    margin = spread / 2 + 0.1
-    per_inch = span / (inches - 2 * margin)
-    middle = (places[0] + places[-1]) / 2
-    axes.set_xlim(middle - per_inch * inches / 2, middle + per_inch * inches / 2)
-    labels, free_until = [], np.inf
-    for size, place in zip(sizes[::-1], places[::-1] / per_inch, strict=True):
-        text = f"{size:,}" if size >= 10_000 else str(size)
-        half = text_width(text, 7.5) / 2 + 0.01
-        labels.append(text if place + half <= free_until else "")
-        free_until = place - half if labels[-1] else free_until
-    axes.set_xticks(places, labels[::-1])
-    axes.set_xlabel("Sample size n (log scale)")
-    return per_inch * spread / max(criteria - 1, 1)
-
-
-def _draw_criterion(
-    axes: Axes, cells: pd.DataFrame, measure: str, look: Look, shift: float
-) -> None:
-    cells = cells.sort_values("n")
-    if cells["n"].is_unique:
-        x, y = np.log10(cells["n"].to_numpy()) + shift, cells[measure].to_numpy()
-        error = cells[f"{measure}_se"].to_numpy()
-        gaps = np.full_like(y, np.nan)
-        bars = np.column_stack([y - error, y + error, gaps]).ravel()
-        axes.add_line(Line2D(x.repeat(3), bars, color=look.colour, lw=0.8))
-    else:
-        shares = cells.groupby("n")[measure]
-        y = shares.median().to_numpy()
-        x = np.log10(cells["n"].unique()) + shift
-        low, high = (shares.quantile(level).to_numpy() for level in _BAND)
-        if len(x) > 1:
-            axes.fill_between(x, low, high, color=look.colour, alpha=0.13, lw=0)
-        axes.vlines(x, low, high, color=look.colour, lw=0.6, alpha=0.7)
-    axes.add_line(Line2D(x, y, **_line_style(look), zorder=3))
-
-
-def order_distribution(layout: Layout, orders: pd.DataFrame) -> Drawing:
-    import seaborn  # slower to import than all the paper's figures are to draw
-
-    panels, criteria = layout["panels"], layout["criteria"]
-    titles, title = _titles(layout, "Chosen orders")
-    footnote = (
-        "Shading: the share of the replicates that chose each order. Outline: the true order."
-    )
+def curves(layout: Layout, summary: pd.DataFrame) -> Drawing:
+    x_axis, spread = XAxis(layout, summary), summary.groupby("study")["draw"].nunique().max() > 1
+    shares, labels = layout.measures.keys() <= SHARES.keys(), list(layout.measures.values())
+    styles = {
+        name: line_style(look, *((0, 1) if spread else (place, len(layout.lines))))
+        for place, (name, look) in enumerate(layout.lines.items())
+    }
+    legend = [] if spread and len(styles) > 1 else [look.label for look in layout.lines.values()]
     canvas = Canvas(
-        [f"{name}: {label(criterion)}" for name in titles for criterion in criteria],
-        len(criteria),
-        (max(1.6, 4 / len(criteria)), 1.8),
-        title=title,
-        footnote=" ".join([footnote, *layout["notes"]]),
-        right=0.9,
+        layout,
+        [panel.title if panel else None for panel in layout.panels],
+        layout.columns,
+        footnote=_footnote(layout, summary, spread),
+        legend=legend,
+        x_label=x_axis.label,
+        y_label=labels[0] if len(labels) == 1 else "Share of the replicates" * shares,
+        own_y=not shares,
     )
-    for position, (panel, criterion) in enumerate(product(panels, criteria)):
-        axes, cells = canvas.axes[position], _rows(orders, panel, [criterion])
-        if cells.empty:
-            axes.set_visible(False)
-            continue
-        totals = cells.groupby("n")["count"].sum()
-        counts = cells.groupby(["order", "n"])["count"].sum().unstack(fill_value=0)
-        shares = counts.reindex(range(panel["max_order"] + 1), columns=totals.index).fillna(0)
-        last = position % len(criteria) == len(criteria) - 1
-        seaborn.heatmap(
-            (shares / totals).astype(float),
-            vmin=0,
-            vmax=1,
-            cmap="Blues",
-            ax=axes,
-            cbar=last,
-            cbar_ax=axes.inset_axes((1.06, 0, 0.05, 1)) if last else None,
-            cbar_kws={"label": "Share"},
-            xticklabels=-(-len(totals) // 5),
-            yticklabels=-(-len(shares) // 11),
+    for axes, panel in zip(canvas.panels, filter(None, layout.panels), strict=True):
+        rows, measure = _rows(summary, panel), str(panel.where["measure"])
+        x_axis.apply(axes, canvas.panel_width)
+        x, keys = x_axis.places(rows), rows[layout.line_key].to_numpy()
+        y, error, draw = (
+            rows[key].to_numpy(dtype=float) for key in (measure, f"{measure}_se", "draw")
         )
-        outline = Rectangle((0, panel["true_order"]), len(totals), 1, fill=False, clip_on=False)
-        axes.add_patch(outline).set(edgecolor="#D55E00", linewidth=1.2)
-        axes.invert_yaxis()
+        for name, style in styles.items():
+            own = np.flatnonzero(keys == name)
+            own = own[x[own].argsort(kind="stable")]
+            if len(set(draw[own])) > 1:
+                _draw_spread(axes, x[own], y[own], draw[own], style)
+            elif len(own):
+                bars = np.column_stack([y[own] - error[own], y[own] + error[own], y[own] * np.nan])
+                axes.add_line(Line2D(x[own].repeat(3), bars.ravel(), color=style["color"], lw=0.8))
+                axes.add_line(Line2D(x[own], y[own], **style, zorder=3))
+        _y_axis(axes, measure, y)
+    return canvas.finish([Line2D([], [], **style) for style in styles.values()] * bool(legend))
+
+
+def _draw_spread(axes: Axes, x: Array, y: Array, draw: Array, style: dict[str, Any]) -> None:
+    paths = [np.column_stack([x, y])[draw == one] for one in np.unique(draw)]
+    opacity = max(0.2, min(0.6, 3 / len(paths)))
+    if len(paths[0]) == 1:
+        axes.plot(x, y, "_", color=style["color"], alpha=opacity)
+    axes.add_collection(LineCollection(paths, colors=style["color"], alpha=opacity, linewidths=0.5))
+    places = np.unique(x)
+    medians = [np.median(y[x == one]) for one in places]
+    style = style | {"ls": "solid", "lw": 1.7, "mfc": "white"}
+    axes.add_line(Line2D(places, medians, **style))
+
+
+def _y_axis(axes: Axes, measure: str, values: Array) -> None:
+    values = values[np.isfinite(values)]
+    if measure in SHARES:
+        axes.set(ylim=(-0.06, 1.06), yticks=np.linspace(0, 1, 6))
+        return
+    if len(values) and values.min() > 0 and values.max() > _LOG_FROM * values.min():
+        axes.set_yscale("log")
+        steps = (1,) if values.max() > 300 * values.min() else (1, 2, 5)
+        axes.yaxis.set_major_locator(LogLocator(subs=steps))
+        axes.yaxis.set_minor_locator(NullLocator())
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.autoscale(axis="y")
+
+
+def _footnote(layout: Layout, cells: pd.DataFrame, spread: bool) -> str:
+    replicates = " or ".join(f"{count:,}" for count in sorted(set(cells["replicates"])))
+    sentences = [f"Bars: ±1 standard error over {replicates} replicates."]
+    if spread:
+        counts = " or ".join(map(str, sorted(set(cells.groupby("study")["draw"].nunique()) - {1})))
+        sentences = [
+            f"Thin lines: each draw of the random matrices, with {replicates} replicates. "
+            f"Thick lines: the median of {counts} draws."
+        ]
+    failures = cells[cells["failed"] > 0].groupby("criterion")["failed"].sum()
+    for name, failed in failures.items():
+        label = layout.lines[str(name)].label if name in layout.lines else name
+        sentences.append(f"{label} failed on {failed:,} series, counted as misses.")
+    return " ".join(sentences)
+
+
+def order_distribution(layout: Layout, orders: pd.DataFrame, summary: pd.DataFrame) -> Drawing:
+    shared = [key for key in orders.columns if key in summary and key != "true_order"]
+    orders = orders.merge(summary[[*shared, "k", "max_order"]], on=shared)
+    x_axis, top = XAxis(layout, orders), int(orders["max_order"].max())
+    canvas = Canvas(
+        layout,
+        [panel.title if panel else None for panel in layout.panels],
+        layout.columns,
+        footnote="Shading: the share of the replicates that chose each order. Outline: the "
+        "true order.",
+        x_label=layout.x_label,
+        y_label="Order",
+        right=0.4,
+        aspect=0.9 if layout.columns > 1 else None,
+    )
+    places = np.arange(len(x_axis.values))
+    texts = [layout.x_names.get(one) or number(one) for one in x_axis.values]
+    for axes, panel in zip(canvas.panels, filter(None, layout.panels), strict=True):
+        cells = _rows(orders, panel)
+        counts = cells.groupby(["order", layout.x])["count"].sum().unstack(fill_value=0)
+        shares = (
+            counts.reindex(range(top + 1), fill_value=0) / cells.groupby(layout.x)["count"].sum()
+        )
+        grid = shares.reindex(columns=x_axis.values).to_numpy(dtype=float)
+        image = axes.pcolormesh(places, np.arange(top + 1), grid, cmap="Blues", vmin=0, vmax=1)
+        true = (
+            cells.groupby(layout.x)["true_order"]
+            .first()
+            .reindex(x_axis.values)
+            .to_numpy(dtype=float)
+        )
+        axes.bar(places, 1, 1, true - 0.5, fill=False, edgecolor="#D55E00", linewidth=1)
+        axes.set_xticks(places, thinned(texts, (places + 0.5) / len(places) * canvas.panel_width))
+        axes.set(xlim=(-0.5, len(places) - 0.5), ylim=(-0.5, top + 0.5))
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.grid(visible=False)
-        axes.tick_params(labelrotation=0, labelsize=6.5)
-        axes.set(xlabel="Sample size n", ylabel="" if position % len(criteria) else "Order")
+    beside = canvas.axes[layout.columns - 1] or axes
+    bar = beside.inset_axes((1 + 0.06 / canvas.panel_width, 0, 0.08 / canvas.panel_width, 1))
+    canvas.figure.colorbar(image, cax=bar)
     return canvas.finish()

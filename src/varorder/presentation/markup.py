@@ -1,12 +1,15 @@
-"""One table of text as Markdown, LaTeX or HTML. Every cell stays text."""
+"""One table of text as Markdown, LaTeX or HTML. Every cell stays text, formulas aside."""
 
 import html
 import re
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from varorder.storage import write_text
+from varorder.files import write_text
+from varorder.presentation.words import pieces
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -20,8 +23,24 @@ _LATEX = {
     "|": r"\textbar{}",
     "≤": r"$\le$",
     "≥": r"$\ge$",
+    "−": "$-$",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "†": r"\dag{}",
+    "–": "--",
+    '"': "''",
 }
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+for _name in _GREEK.split():
+    _case = "CAPITAL" if _name.istitle() else "SMALL"
+    _LATEX[unicodedata.lookup(f"GREEK {_case} LETTER {_name.replace('mbd', 'md')}")] = (
+        f"$\\{_name}$"
+    )
 _LONG_CELL = 45
+_ROWS_A_PAGE = 40
 _STYLE = (
     "body{font:14px sans-serif;margin:1.5em;background:#fff;color:#000}"
     "table{border-collapse:collapse;margin-bottom:2em}caption{text-align:left;padding:.5em 0}"
@@ -29,59 +48,117 @@ _STYLE = (
 )
 
 
+class Marked(NamedTuple):
+    """A label as ``words.text`` gives it, which may hold formulas."""
+
+    text: str
+
+
+class Figures(NamedTuple):
+    """A number and what follows it. Only the number is bold."""
+
+    value: str
+    after: str = ""
+    bold: bool = False
+
+
 class Table(NamedTuple):
-    caption: str
-    header: Sequence[str]
+    caption: str | Marked
+    header: Sequence[object]
     rows: Sequence[Sequence[object]]
+    label: str = ""
 
 
-def write_tables(
-    markdown_file: Path, latex_file: Path, html_file: Path, tables: list[Table]
-) -> None:
-    sections = (
-        f"{markdown_text(one.caption)}\n\n{markdown(one.header, one.rows)}" for one in tables
-    )
-    write_text(markdown_file, "\n\n".join(sections) + "\n")
-    write_text(latex_file, "\n".join(["% Needs the booktabs package.", *map(latex, tables)]))
-    write_text(html_file, html_page(html_file.stem, map(html_table, tables)))
+def write_tables(tables: Sequence[Table], outputs: Iterable[Path]) -> None:
+    """Each output in the format of its suffix."""
+    for path in outputs:
+        if path.suffix == ".tex":
+            content = "\n".join(["% Needs the booktabs package.", *map(latex, tables)])
+        elif path.suffix == ".html":
+            content = html_page(path.stem, map(html_table, tables))
+        else:
+            content = "\n".join(
+                f"{markdown_text(one.caption)}\n\n{markdown(one.header, one.rows)}\n"
+                for one in tables
+            )
+        write_text(path, content)
 
 
-def _one_line(value: object) -> str:
-    return " ".join(str(value).split())
+def _set(
+    value: object, escape: Callable[[str], str], bold: str, formula: Callable[[str], str]
+) -> str:
+    if isinstance(value, Figures):
+        shown = escape(value.value)
+        return (bold.format(shown) if value.bold else shown) + escape(value.after)
+    parts = pieces(value.text) if isinstance(value, Marked) else [str(value)]
+    parts = [re.sub(r"\s+", " ", one) for one in parts]
+    return "".join(
+        formula(f"${one}$") if i % 2 else escape(one) for i, one in enumerate(parts)
+    ).strip()
 
 
 def markdown_text(value: object) -> str:
     """An underscore inside a word, or a < before a space, means nothing to Markdown."""
     special = r"[\\`*\[\]|#~$&]|<(?! )|(?<![^\W_])_|_(?![^\W_])"
-    return re.sub(special, r"\\\g<0>", _one_line(value))
+    escape = partial(re.sub, special, r"\\\g<0>")
+    return _set(value, escape, "**{}**", lambda one: one.replace("|", r"\vert "))
 
 
-def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def _numeric(rows: Sequence[Sequence[object]], column: int) -> bool:
+    return bool(rows) and all(isinstance(row[column], Figures | int) for row in rows)
+
+
+def markdown(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    rows = list(rows)
     lines = [" | ".join(map(markdown_text, row)) for row in [header, *rows]]
-    lines.insert(1, " | ".join(["---"] * len(header)))
+    lines.insert(1, " | ".join("---" + ":" * _numeric(rows, i) for i in range(len(header))))
     return "\n".join(f"| {line} |" for line in lines)
 
 
-def latex(table: Table) -> str:
-    def escaped(value: object) -> str:
-        return "".join(_LATEX.get(character, character) for character in _one_line(value))
+def _latex_text(value: object) -> str:
+    def escape(text: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in text)
 
-    header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in [table.header, *table.rows])
-    columns = "".join(
-        r"p{0.3\linewidth}" if max(len(str(cell)) for cell in column) > _LONG_CELL else "l"
-        for column in zip(table.header, *table.rows, strict=True)
+    # Bold of the normal width keeps the digits of a column aligned, and so does a hanging mark.
+    marked = _set(value, escape, r"{{\fontseries{{b}}\selectfont {}}}", str)
+    return marked.replace(r"\dag{}", r"\rlap{\dag}") if isinstance(value, Figures) else marked
+
+
+def latex(table: Table) -> str:
+    """A float for each page of rows."""
+    columns = ""
+    for place, cells in enumerate(zip(table.header, *table.rows, strict=True)):
+        is_long = max(len(_latex_text(cell)) for cell in cells) > _LONG_CELL
+        columns += "r" if _numeric(table.rows, place) else r"p{0.3\linewidth}" if is_long else "l"
+    header, *rows = (
+        " & ".join(map(_latex_text, row)) + r" \\" for row in [table.header, *table.rows]
     )
-    lines = [r"\begin{table}", r"\centering\small", rf"\caption{{{escaped(table.caption)}}}"]
-    lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *rows]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+    lines = []
+    for first in range(0, max(len(rows), 1), _ROWS_A_PAGE):
+        caption = "Continued." if first else _latex_text(table.caption)
+        label = re.sub(r"[^A-Za-z0-9_.:-]", lambda one: f"u{ord(one[0]):x}", table.label)
+        lines += [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
+        lines += [rf"\label{{tab:{label}}}"] * bool(label and not first)
+        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule"]
+        lines += [
+            *rows[first : first + _ROWS_A_PAGE],
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
+            "",
+        ]
+    return "\n".join(lines)
 
 
 def html_table(table: Table) -> str:
+    def cell(value: object) -> str:
+        return _set(value, html.escape, "<b>{}</b>", html.escape)
+
     def row(cells: Sequence[object], tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{cell(one)}</{tag}>" for one in cells)
 
     rows = "\n".join([row(table.header, "th"), *(row(cells, "td") for cells in table.rows)])
-    return f"<table><caption>{html.escape(table.caption)}</caption>\n{rows}</table>"
+    return f"<table><caption>{cell(table.caption)}</caption>\n{rows}</table>"
 
 
 def html_page(title: str, parts: Iterable[str]) -> str:

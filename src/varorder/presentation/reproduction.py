@@ -1,148 +1,190 @@
 """The page that sets each statement of the paper beside our number."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 
-from varorder.presentation.markup import markdown, markdown_text
-from varorder.presentation.tables import check_table, verdict_table
-from varorder.storage import read_metadata, write_text
-from varorder.study.claims import NotRunError, mean_share
-from varorder.style import label
+from varorder.applications.entries import Entry
+from varorder.config.claims import Cells, Claim, Rules
+from varorder.presentation.markup import Marked, markdown
+from varorder.presentation.pages import by_name, read_all, render
+from varorder.presentation.specs import Page
+from varorder.presentation.tables import stationarity_table, stored_entries
+from varorder.presentation.words import Words, listed
+from varorder.storage import read_metadata
+from varorder.verdicts.claims import NotRunError, select
 
-_COMPARED = ["aic", "bic", "hq", "mic", "mic-w"]
-_DIFFERS = "{criterion} differs: order {paper_order} loses to {order} by {margin:.4f}."
+_UNUSUAL = 1 / 3  # a shown draw is unusually low if under this share of the draws are as low
+_GAP = 0.1  # and it is this far below their median
 
 
-def write_page(output: Path, *, template: str, config: Mapping[str, Any], **files: str) -> None:
-    tables = {name: pd.read_parquet(path) for name, path in files.items()}
-    claims, checks = tables["claims"], check_table(tables["checks"])
-    verdicts = verdict_table(claims)
-    ours = {
-        claim: "; ".join(f"{row[1]}: {row[3]}" for row in checks.rows if row[0] == claim)
-        for claim in claims["claim"]
-    }
-    entries = read_metadata(Path(files["applications"]))["settings"]["applications"]
-    parts = {
-        "claims": markdown(
-            [*verdicts.header[:2], "Our numbers (medians over draws)", *verdicts.header[2:]],
-            [
-                [*row[:2], ours[name], *row[2:]]
-                for name, row in zip(ours, verdicts.rows, strict=True)
-            ],
+def write_page(page: Page, template: Path, files: Sequence[Path], output: Path) -> None:
+    paths = by_name(files)
+    tables, stored = read_all(paths), read_metadata(paths["claims"])["settings"]
+    rules = Rules(claims=stored["claims"], verdicts=stored["verdicts"])
+    claims, draws = tables["claims"], tables["robustness/summary"]
+    entries, chosen = stored_entries(paths["applications"]), tables["applications"]
+    published = chosen.dropna(subset="paper_order")
+    stationarity = stationarity_table(tables["stationarity"])
+    header = ["", "The paper's claim", "Section", "What we find", "Draws that meet it"]
+    render(
+        template,
+        output,
+        draws=draws["draw"].nunique(),
+        replicates=int(draws["replicates"].mode().max()),
+        claim={row["claim"]: row for row in claims.to_dict("records")},
+        counts=claims["verdict"].value_counts().to_dict(),
+        claims=markdown([*header, "Stricter reading", "Verdict"], _claim_rows(rules, tables)),
+        figures=list(_figure_rows(page, tables)),
+        applications=markdown(
+            ["Data", "Rows: paper's, ours", "The paper: order (wMSFE)", "Ours", "Differences"],
+            _application_rows(published, entries, page.words),
         ),
-        "counts": claims["verdict"].value_counts(sort=False).to_dict(),
-        "misses": markdown(checks.header, _missed(checks.rows, list(claims["claim"]))),
-        "figures": list(_figure_rows(config["exhibits"], tables)),
-        "applications": markdown(
-            ["Data", "The paper: order (wMSFE)", "Ours", "Verdict"],
-            _application_rows(tables["applications"], entries),
-        ),
-        "agreement": _agreement(tables["switching"]),
-        "whitening": _whitening(tables["draws"]),
-    }
-    environment = jinja2.Environment(
-        trim_blocks=True, keep_trailing_newline=True, undefined=jinja2.StrictUndefined
+        same_orders=(int((published["order"] == published["paper_order"]).sum()), len(published)),
+        covid=_covid(chosen, tables["forecast_errors"]),
+        stationarity=markdown(stationarity.header, stationarity.rows) if stationarity.rows else "",
+        limit=_limit(tables["robustness/switching"], draws, page.words),
+        has_theory="loss_slope" in set(tables["robustness/theory"]["quantity"]),
     )
-    environment.filters["text"] = markdown_text
-    write_text(output, environment.from_string(template).render(**parts, **config))
 
 
-def _missed(rows: Any, claims: list[str]) -> Iterator[list[object]]:
-    for claim, *rest in rows:
-        passes, draws = rest[-1].split(" of ")
-        if passes != draws:
-            yield [claims.index(claim) + 1, *rest]
+def _mean(summary: pd.DataFrame, cells: Cells) -> "pd.Series[float]":
+    """For each draw."""
+    return select(summary, cells).groupby("draw")[cells.measure or "accuracy"].mean()
 
 
-def _figure_rows(
-    exhibits: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
-) -> Iterator[dict[str, str]]:
-    claims = tables["claims"].assign(number=lambda table: table.index + 1).set_index("claim")
-    for name, exhibit in exhibits.items():
+def _evidence(claim: Claim, checks: pd.DataFrame, summary: pd.DataFrame) -> str:
+    try:
+        values = {name: _mean(summary, cells).mean() for name, cells in claim.quote.items()}
+    except NotRunError:
+        return ""
+    values["check"] = checks["lowest"].mean()
+    return re.sub(
+        r"\{(\w+)\}",
+        lambda found: (
+            f"{values[found[1]]:z.2f}".replace("-", "−") if found[1] in values else found[0]
+        ),
+        claim.evidence,
+    )
+
+
+def _claim_rows(rules: Rules, tables: Mapping[str, pd.DataFrame]) -> Iterator[list[object]]:
+    checks, summary = tables["claim_checks"], tables["robustness/summary"]
+    for place, row in enumerate(tables["claims"].to_dict("records"), start=1):
+        claim, found = rules.claims[row["claim"]], ["", "", ""]
+        if row["draws"]:
+            stricter = f"{row['clearly_in']} clearly"
+            stricter += (
+                "" if pd.isna(row["first_rule_in"]) else f"; first rule {row['first_rule_in']:.0f}"
+            )
+            evidence = _evidence(claim, checks[checks["claim"] == row["claim"]], summary)
+            found = [evidence, f"{row['holds_in']} of {row['draws']}", stricter]
+        yield [place, claim.statement, claim.section, *found, row["verdict"]]
+
+
+def _figure_rows(page: Page, tables: Mapping[str, pd.DataFrame]) -> Iterator[dict[str, object]]:
+    numbers = {name: place for place, name in enumerate(tables["claims"]["claim"], start=1)}
+    for name, exhibit in page.exhibits.items():
         quotes = [
-            f"{title}: {_quote(tables['summary'], cells)}"
-            for title, cells in exhibit["quote"].items()
+            f"{title}: {_quote(tables, cells, page.words)}"
+            for title, cells in exhibit.quote.items()
         ]
-        if floors := _floors(tables["population_loss"], name):
-            quotes.append(f"Loss at the true order: {floors}")
-        judged = claims.loc[exhibit["claims"]]
+        losses = tables["population_loss"]
+        if len(own := losses[losses["figure"] == name]):
+            floors = own.loc[own["order"] == own["true_order"], "loss"]
+            quotes.append(f"Loss at the true order: {', '.join(map('{:.6f}'.format, floors))}")
+        judged = sorted(numbers[claim] for claim in exhibit.claims if claim in numbers)
+        ours = Marked(". ".join(quotes))
         yield {
             "name": name,
-            "paper": exhibit["paper"],
-            "ours": ". ".join(quotes),
-            "verdict": "; ".join(
-                f"claim {one.number} {one.verdict}" for one in judged.itertuples()
-            ),
+            "paper": exhibit.paper,
+            "ours": ours,
+            "claims": ", ".join(map(str, judged)),
         }
 
 
-def _quote(summary: pd.DataFrame, cells: Mapping[str, Any]) -> str:
+def _quote(tables: Mapping[str, pd.DataFrame], cells: Cells, words: Words) -> str:
+    parts = []
     try:
-        means = mean_share(summary, cells, ["criterion"]).set_index("criterion")["value"]
+        for name in cells.criterion or dict.fromkeys(select(tables["summary"], cells)["criterion"]):
+            one = cells.model_copy(update={"criterion": [name]})
+            shown, draws = (
+                _mean(tables["summary"], one).mean(),
+                _mean(tables["robustness/summary"], one),
+            )
+            is_low = (draws <= shown).mean() < _UNUSUAL and shown < draws.median() - _GAP
+            low = f" (unusually low: the median draw has {draws.median():.2f})"
+            parts.append(
+                f"{words.of('criterion', name)} "
+                f"{shown:.2f}{low * bool(is_low and not cells.measure)}"
+            )
     except NotRunError:
         return "not run"
-    return ", ".join(
-        f"{label(name)} {means[name]:.2f}" for name in cells.get("criterion", means.index)
-    )
-
-
-def _floors(losses: pd.DataFrame, figure: str) -> str:
-    rows = losses[(losses["figure"] == figure) & (losses["order"] == losses["true_order"])]
-    return ", ".join(f"{loss:.6f}" for loss in rows["loss"])
+    return ", ".join(parts)
 
 
 def _application_rows(
-    applications: pd.DataFrame, entries: Mapping[str, Any]
-) -> Iterator[list[str]]:
-    for name, group in applications.dropna(subset="paper_order").groupby("application", sort=False):
-        rows = group.assign(criterion=group["criterion"].map(label)).to_dict("records")
+    chosen: pd.DataFrame, entries: Mapping[str, Entry], words: Words
+) -> Iterator[list[object]]:
+    for name, group in chosen.groupby("application", sort=False):
+        labels = [words.of("criterion", one) for one in group["criterion"]]
+        rows, entry = group.assign(criterion=labels).to_dict("records"), entries[str(name)]
         differences = [
-            _DIFFERS.format_map(row) for row in rows if row["order"] != row["paper_order"]
+            "{criterion} scores the paper's order {paper_order} worse than ours by "
+            "{margin:.4f}.".format_map(row)
+            for row in rows
+            if row["order"] != row["paper_order"]
         ]
         gap = (group["wmsfe_at_paper_order"] - group["paper_wmsfe"]).abs().max()
-        errors = f"At the paper's orders, wMSFE is within {gap:.4f} of the paper's."
+        errors = f"At the paper's orders, our wMSFE is within {gap:.4f} of its own."
         yield [
-            entries[str(name)]["title"] or str(name),
-            ", ".join(map("{criterion} {paper_order} ({paper_wmsfe:.3f})".format_map, rows)),
-            ", ".join(map("{criterion} {order} ({wmsfe:.4f})".format_map, rows)),
-            " ".join([*(differences or ["Every order agrees."]), errors]),
+            entry.title or name,
+            f"{entry.paper_rows or 'not given'}, {rows[0]['n']}",
+            Marked(
+                ", ".join(map("{criterion} {paper_order} ({paper_wmsfe:.3f})".format_map, rows))
+            ),
+            Marked(", ".join(map("{criterion} {order} ({wmsfe:.4f})".format_map, rows))),
+            Marked(" ".join([*(differences or ["Every order agrees."]), errors])),
         ]
 
 
-def _agreement(cells: pd.DataFrame) -> dict[int, float]:
-    agrees = cells["predicted_order"].eq(cells["modal_order"]).astype(float)
-    return dict(agrees.groupby(cells["n"]).mean())
-
-
-def _whitening(draws: pd.DataFrame) -> dict[str, str] | None:
-    """Mean accuracy by errors, process and n. The margins are paired within a draw."""
-    keys = ["study", "errors", "process", "n", "draw"]
-    cells = draws.pivot_table("accuracy", keys, "criterion", sort=False).reset_index()
-    if not set(_COMPARED) <= set(cells):
+def _covid(chosen: pd.DataFrame, errors: pd.DataFrame) -> dict[str, Any] | None:
+    wmsfe = chosen[chosen["application"] == "covid"].set_index("criterion")["wmsfe"]
+    if not {"aic", "mic"} <= set(wmsfe.index):
         return None
-    cells = cells.dropna(subset=_COMPARED)
-    switching = cells["errors"] == "switching"
+    curve = errors[errors["application"] == "covid"].set_index("order")["wmsfe"]
+    better = [f"{order} ({value:.3f})" for order, value in curve[curve < wmsfe["mic"]].items()]
+    gain = 1 - wmsfe["mic"] / wmsfe["aic"]
+    return {"mic": wmsfe["mic"], "aic": wmsfe["aic"], "gain": gain, "better": listed(better)}
+
+
+def _limit(cells: pd.DataFrame, summary: pd.DataFrame, words: Words) -> dict[str, Any] | None:
+    """Under switching: accuracy and what the population loss predicts, at each power of ten."""
+    if cells.empty:
+        return None
+    first = cells[["process", "errors"]].head(1)
+    cells, simulated = cells.merge(first), summary.merge(first)
+    sizes = [n for n in sorted(set(cells["n"])) if str(n).rstrip("0") == "1"]
+    accuracy = simulated.pivot_table("accuracy", "criterion", "n").reindex(columns=sizes)
+    rows = [
+        [
+            Marked(f"{words.of('criterion', name)}, simulated"),
+            *("" if pd.isna(one) else f"{one:.2f}" for one in accuracy.loc[name]),
+        ]
+        for name in ("mic", "bf", "bf-shifts")
+        if name in accuracy.index
+    ]
+    hits = cells["predicted_order"].eq(cells["true_order"]).groupby(cells["n"]).mean()
+    rows.insert(1, ["MIC, from the population loss", *(f"{hits[n]:.2f}" for n in sizes)])
+    seen = cells.dropna(subset="modal_order").query("n >= 5000")
+    powers = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
     return {
-        "errors": _comparison(cells[~switching], "errors", "Errors"),
-        "process": _comparison(cells[~switching], "process", "Process"),
-        "n": _comparison(cells[~switching], "n", "n"),
-        "switching": _comparison(cells[switching], "n", "n"),
+        "table": markdown(
+            ["n", *(f"10{str(len(str(n)) - 1).translate(powers)}" for n in sizes)], rows
+        ),
+        "agreement": seen["predicted_order"].eq(seen["modal_order"]).mean(),
+        "is_long": cells["n"].max() > simulated["n"].max(),
     }
-
-
-def _comparison(cells: pd.DataFrame, key: str, heading: str) -> str:
-    rows = []
-    for value, group in cells.groupby(key, sort=key == "n"):
-        by_draw = group.groupby("draw")[_COMPARED].mean()
-        gains = by_draw["mic-w"] - by_draw["mic"]
-        gain, error = gains.mean(), gains.std() / len(gains) ** 0.5
-        outcome = "wins" if gain > 2 * error else "loses" if gain < -2 * error else "ties"
-        outcome = outcome if abs(gain) >= 0.005 else "ties"
-        means = [f"{mean:.2f}" for mean in by_draw.mean()]
-        rows.append([value, *means, f"{gain:+z.2f} ± {error:.2f}", outcome])
-    header = [heading, *map(label, _COMPARED[:-1]), "MIC-w", "MIC-w − MIC", "Against MIC"]
-    return markdown(header, rows)

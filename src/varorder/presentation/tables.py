@@ -1,69 +1,36 @@
-"""The tables of the accuracy study, the applications and the claims."""
+"""The tables of the applications and of the claims."""
 
-import html
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
-import yaml
 
-from varorder.presentation.markup import Table, html_page, html_table, write_tables
-from varorder.storage import read_metadata, write_text
-from varorder.style import label
+from varorder.applications.entries import Entries, Entry
+from varorder.presentation.markup import Marked, Table, write_tables
+from varorder.presentation.words import Words
+from varorder.storage import read_metadata
 
 _KPSS_RANGE = (0.01, 0.1)  # of the tabulated p-values
 
 
-def describe_run(
-    markdown: Path,
-    latex: Path,
-    page: Path,
-    config_file: Path,
-    run_page: Path,
-    *,
-    summary: str,
-    config: Mapping[str, Any],
-) -> None:
-    write_tables(markdown, latex, page, list(accuracy_tables(pd.read_parquet(summary))))
-    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    text = yaml.dump(
-        config, None, dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
-    )
-    write_text(config_file, text)
-    versions = read_metadata(Path(summary))["versions"]
-    parts = [html_table(Table("Versions", ["Package", "Version"], list(versions.items())))]
-    parts.append(f"<p>Resolved config</p><pre>{html.escape(text)}</pre>")
-    write_text(run_page, html_page("Config and versions", parts))
-
-
-def accuracy_tables(summary: pd.DataFrame) -> Iterator[Table]:
-    for study, cells in summary.groupby("study", sort=False):
-        means = cells.pivot_table("accuracy", ["process", "errors", "n"], "criterion", sort=False)
-        rows = [[*keys, *(f"{one:.3f}" for one in row)] for keys, *row in means.itertuples()]
-        draws = cells["draw"].nunique()
-        caption = f"Accuracy in study {study}, over {cells['replicates'].max():,} replicates"
-        caption += f" of each of {draws} draws." if draws > 1 else "."
-        yield Table(caption, ["Process", "Errors", "n", *map(label, means.columns)], rows)
+def stored_entries(applications: Path) -> dict[str, Entry]:
+    return Entries.model_validate(read_metadata(applications)["settings"]).applications
 
 
 def write_applications(
-    *outputs: Path, applications: str, forecast_errors: str, stationarity: str
+    words: Words, applications: Path, errors: Path, stationarity: Path, outputs: Sequence[Path]
 ) -> None:
-    entries = read_metadata(Path(applications))["settings"]["applications"]
-    chosen, errors, tests = map(pd.read_parquet, (applications, forecast_errors, stationarity))
+    entries = stored_entries(applications)
+    chosen, curves, tests = map(pd.read_parquet, (applications, errors, stationarity))
     tables = [
-        forecast_table(
-            entry, chosen[chosen["application"] == name], errors[errors["application"] == name]
-        )
+        forecast_table(entry, words, *(one[one["application"] == name] for one in (chosen, curves)))
         for name, entry in entries.items()
     ]
     tables += [table for table in (series_table(entries), stationarity_table(tests)) if table.rows]
-    markdown, latex, page = outputs
-    write_tables(markdown, latex, page, tables)
+    write_tables(tables, outputs)
 
 
-def forecast_table(entry: Mapping[str, Any], chosen: pd.DataFrame, errors: pd.DataFrame) -> Table:
+def forecast_table(entry: Entry, words: Words, chosen: pd.DataFrame, errors: pd.DataFrame) -> Table:
     def row(name: str, column: str, style: str) -> list[str]:
         return [name, *("" if pd.isna(value) else f"{value:{style}}" for value in chosen[column])]
 
@@ -76,18 +43,19 @@ def forecast_table(entry: Mapping[str, Any], chosen: pd.DataFrame, errors: pd.Da
         rows.append(row("wMSFE at the paper's order", "wmsfe_at_paper_order", ".4f"))
     first, best = chosen.iloc[0], errors.iloc[int(errors["wmsfe"].argmin())]
     caption = (
-        f"{entry['title'] or first['application']}: {first['n']:,} rows of {first['k']} series. "
+        f"{entry.title or first['application']}: {first['n']:,} rows of {first['k']} series. "
         f"Of the orders to {errors['order'].max()}, order {best['order']} forecasts best "
         f"({best['wmsfe']:.4f})."
     )
-    caption += f" Data: {entry['credit']}" if entry.get("credit") else ""
-    return Table(caption, ["", *map(label, chosen["criterion"])], rows)
+    caption += f" Data: {entry.credit}" if entry.credit else ""
+    header = ["", *(Marked(words.of("criterion", name)) for name in chosen["criterion"])]
+    return Table(caption, header, rows, f"forecasts-{first['application']}")
 
 
-def series_table(entries: Mapping[str, Any]) -> Table:
+def series_table(entries: Mapping[str, Entry]) -> Table:
     """For sources that hold one series a file."""
     used = {
-        name: {file["series"]: file["title"] or "" for file in entry["files"] if file.get("series")}
+        name: {file.series: file.title or "" for file in entry.files if file.series}
         for name, entry in entries.items()
     }
     used = {name: series for name, series in used.items() if series}
@@ -119,24 +87,26 @@ def stationarity_table(tests: pd.DataFrame) -> Table:
     return Table(caption, ["Data", "Series", "ADF", "p", "KPSS", "p"], rows)
 
 
-def write_claims(markdown: Path, latex: Path, page: Path, *, claims: str, checks: str) -> None:
+def write_claims(claims: Path, checks: Path, outputs: Sequence[Path]) -> None:
     tables = [verdict_table(pd.read_parquet(claims)), check_table(pd.read_parquet(checks))]
-    write_tables(markdown, latex, page, tables)
+    write_tables(tables, outputs)
 
 
 def verdict_table(claims: pd.DataFrame) -> Table:
     rows = [
         [
-            number,
+            claim["claim"],
             claim["statement"],
             f"{claim['holds_in']} of {claim['draws']}" if claim["draws"] else "",
             f"{claim['share_low']:.2f}–{claim['share_high']:.2f}" if claim["draws"] else "",
+            *(claim[key] if claim["draws"] else "" for key in ("clearly_in", "contradicted_in")),
             claim["verdict"],
         ]
-        for number, claim in enumerate(claims.to_dict("records"), start=1)
+        for claim in claims.to_dict("records")
     ]
-    header = ["", "Claim", "Draws", "95% interval", "Verdict"]
-    return Table("The draws in which each claim holds, with Wilson's interval.", header, rows)
+    header = ["Key", "Claim", "Draws", "95% interval", "Clearly", "Clearly not", "Verdict"]
+    caption = "The draws in which each claim is met, with Wilson's interval."
+    return Table(caption, header, rows, "claims")
 
 
 def check_table(checks: pd.DataFrame) -> Table:
@@ -146,4 +116,4 @@ def check_table(checks: pd.DataFrame) -> Table:
         passes = f"{draws['passed'].sum()} of {len(draws)}"
         rows.append([claim, check, rule, " to ".join(ends), passes])
     caption = "Each check, with its median over draws; a range where it covers several cases."
-    return Table(caption, ["Claim", "Check", "Rule", "Median", "Passes"], rows)
+    return Table(caption, ["Claim", "Check", "Rule", "Median", "Passes"], rows, "checks")

@@ -3,22 +3,22 @@
 To add one, write its function and give it a row in ``CRITERIA``.
 """
 
-from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from varorder import plugins
-from varorder.core.linalg import Array
-from varorder.exceptions import InputError, unknown
-from varorder.selection.fits import LagFits, rows_suffice
+from varorder.fitting.linalg import Array
+from varorder.selection import evidence
+from varorder.selection.fits import LagFits, Shape
 
 
 class Scores(NamedTuple):
     values: Array  # (..., max_order + 1)
     penalty: Array | float  # what one more lag costs; NaN where that is not one number
+    stops: NDArray[np.bool] | None = None  # for a test: the lowest order marked here is chosen
 
 
 def aic(fits: LagFits) -> Scores:
@@ -40,6 +40,32 @@ def fpe(fits: LagFits) -> Scores:
     """The log of the final prediction error, ``((T + m) / (T - m))^k det S(p)``."""
     rows, predictors = fits.sample_sizes, fits.parameters / fits.k
     return Scores(fits.logdet + fits.k * np.log((rows + predictors) / (rows - predictors)), np.nan)
+
+
+def aicc(fits: LagFits) -> Scores:
+    """Hurvich and Tsai's: ``log det S(p) + k (T + m) / (T - m - k - 1)``, on the common sample."""
+    common, predictors = fits.common, fits.parameters / fits.k
+    spare = common.n - predictors - fits.k - 1
+    price = np.where(spare > 0, fits.k * (common.n + predictors) / np.maximum(spare, 1), np.inf)
+    return Scores(common.logdet + price, np.nan)
+
+
+def lr(fits: LagFits, level: float = 0.05) -> Scores:
+    """Going down from P, the first order whose last lag has a significant likelihood ratio."""
+    values, next_is_idle = _tested(evidence.likelihood_ratios(fits), fits.k, level)
+    return Scores(values, np.nan, np.logical_and.accumulate(next_is_idle[..., ::-1], -1)[..., ::-1])
+
+
+def lr_up(fits: LagFits, level: float = 0.05) -> Scores:
+    """Going up, the order before the first lag whose ``M(p)`` is not significant."""
+    values, next_is_idle = _tested(evidence.tsay_statistics(fits), fits.k, level)
+    return Scores(values, np.nan, next_is_idle)
+
+
+def bf(fits: LagFits) -> Scores:
+    """``-2 log`` of each order's weight from Bayes factors. This project's addition."""
+    statistics = evidence.tsay_statistics(fits) / evidence.volatility_inflation(fits)
+    return Scores(0 - 2 * evidence.log_weights(statistics, fits.design.n, fits.k), np.nan)
 
 
 def mic(fits: LagFits) -> Scores:
@@ -68,6 +94,15 @@ def mic_oracle(fits: LagFits) -> Scores:
     return _penalized(fits, fits.loss, fits.penalty_bound / 2)
 
 
+def _tested(statistics: Array, k: int, level: float) -> tuple[Array, NDArray[np.bool]]:
+    """By order: its last lag's statistic, and whether the next lag fails to be significant."""
+    from scipy.special import chdtri  # a slow import, which the other criteria do without
+
+    absent = np.full((*statistics.shape[:-1], 1), np.nan)
+    following = np.concatenate([statistics, absent], axis=-1)
+    return np.concatenate([absent, statistics], axis=-1), ~(following > chdtri(k**2, level))
+
+
 def _likelihood(fits: LagFits, weight: float) -> Scores:
     return Scores(fits.logdet + weight / fits.n * fits.parameters, weight / fits.n * fits.k**2)
 
@@ -88,73 +123,35 @@ def _penalized(fits: LagFits, losses: Array, penalty: Array | float) -> Scores:
 
 @dataclass(frozen=True)
 class Criterion:
-    score: Callable[[LagFits], Scores]
+    score: Callable[..., Any]
+    label: str
     reach: int = 1  # the deepest fit, in multiples of max_order
     held_out: bool = False
     needs_process: bool = False
     logged: bool = False  # scored on the log scale, and shown on its own
+    uses_trace: bool = False  # so it changes with the units of a series
     built_in: bool = True
 
-    def rows_suffice(self, n: int, k: int, d: int, max_order: int) -> bool:
-        return rows_suffice(n, k, d, self.reach * max_order, held_out=self.held_out)
-
-    def rows_needed(self, k: int, max_order: int) -> int:
-        return bisect_left(range(10**9), True, key=lambda n: self.rows_suffice(n, k, 0, max_order))
+    def has_rows(self, shape: Shape, max_order: int) -> bool:
+        return shape.allows(self.reach * max_order, held_out=self.held_out)
 
 
 CRITERIA = {
-    "aic": Criterion(aic),
-    "bic": Criterion(bic),
-    "hq": Criterion(hq),
-    "fpe": Criterion(fpe, logged=True),
-    "mic": Criterion(mic, reach=2),
-    "mic-sp": Criterion(mic_sp, reach=2, held_out=True),
-    "mic-mt": Criterion(mic_mt, held_out=True),
-    "mic-oracle": Criterion(mic_oracle, needs_process=True),
-    "mic-w": Criterion(mic_w, reach=2),
+    "aic": Criterion(aic, "AIC"),
+    "bic": Criterion(bic, "BIC"),
+    "hq": Criterion(hq, "HQ"),
+    "fpe": Criterion(fpe, "FPE", logged=True),
+    "aicc": Criterion(aicc, "AICc"),
+    "lr": Criterion(lr, "LR"),
+    "lr-up": Criterion(lr_up, "LR-up"),
+    "bf": Criterion(bf, "BF"),
+    "mic": Criterion(mic, "MIC", reach=2, uses_trace=True),
+    "mic-sp": Criterion(mic_sp, "MIC-sp", reach=2, held_out=True, uses_trace=True),
+    "mic-mt": Criterion(mic_mt, "MIC-mt", held_out=True, uses_trace=True),
+    "mic-oracle": Criterion(mic_oracle, "MIC-oracle", needs_process=True),
+    "mic-w": Criterion(mic_w, "MIC-w", reach=2),
 }
 DEFAULT_CRITERIA = ("aic", "bic", "hq", "mic")
-
-CriterionLike = str | Callable[[LagFits], Any]
-
-
-def canonical(name: str) -> str:
-    """A built-in criterion's own spelling; any other name as it came."""
-    spelled = name.strip().lower().replace("_", "-")
-    return spelled if spelled in CRITERIA else name.strip()
-
-
-def resolve(requested: Iterable[CriterionLike]) -> dict[str, Criterion]:
-    """Criteria by name, from built-in names, plug-in references and functions."""
-    chosen: dict[str, Criterion] = {}
-    for item in dict.fromkeys(canonical(one) if isinstance(one, str) else one for one in requested):
-        if isinstance(item, str) and item in CRITERIA:
-            chosen[item] = CRITERIA[item]
-            continue
-        if callable(item):
-            name, function = getattr(item, "__name__", type(item).__name__), item
-        elif isinstance(item, str) and plugins.is_reference(item):
-            name, function = plugins.function_name(item), plugins.load(item)
-        else:
-            raise InputError(unknown("criterion", item, CRITERIA))
-        if canonical(name) in CRITERIA or name in chosen:
-            raise InputError(f'there is already a criterion "{name}". Rename your function.')
-        chosen[name] = _from_function(name, function)
-    if not chosen:
-        raise InputError('criteria is empty. Name at least one, such as "mic".')
-    return chosen
-
-
-def _from_function(name: str, function: Callable[[LagFits], Any]) -> Criterion:
-    def score(fits: LagFits) -> Scores:
-        values = np.asarray(function(fits), dtype=np.float64)
-        if values.shape != (fits.max_order + 1,):
-            raise InputError(
-                f'criterion "{name}" returned shape {values.shape}. '
-                f"Return one score for each order from 0 to {fits.max_order}."
-            )
-        if not np.isfinite(values.min()):
-            raise InputError(f'criterion "{name}" returned NaN or no finite score. Return numbers.')
-        return Scores(values, np.nan)
-
-    return Criterion(score, built_in=False)
+WITHOUT_ORACLE = tuple(name for name, one in CRITERIA.items() if not one.needs_process)
+# Users' functions may take any other name, so that a new built-in never breaks one of them.
+RESERVED = {"aic", "bic", "hq", "fpe", "mic", "mic-sp", "mic-mt", "mic-oracle", "mic-w"}

@@ -1,25 +1,43 @@
 """The fitted quantities that criteria are made of."""
 
-from dataclasses import replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from varorder.core.design import LagDesign
-from varorder.core.leastsquares import held_out_losses, residual_roots, training_rows
-from varorder.core.linalg import Array, Indices, diagonal, solve_triangular
+from varorder.exceptions import InputError, whole_number
+from varorder.fitting.design import LagDesign
+from varorder.fitting.leastsquares import (
+    error_weights,
+    held_out_losses,
+    lag_matrices,
+    residual_roots,
+    training_rows,
+)
+from varorder.fitting.linalg import Array, Indices, diagonal, solve_triangular
 
 # The deepest Gram matrix has (2 k max_order)² entries: 128 MB at these limits.
 MAX_ORDER = 400
 MAX_COEFFICIENTS = 2000
 
 
-def rows_suffice(n: int, k: int, d: int, order: int, *, held_out: bool = False) -> bool:
-    """Whether a fit of this order leaves a residual covariance of full rank."""
-    if held_out:
-        return n - training_rows(n) > order and rows_suffice(training_rows(n), k, d, order)
-    return n - order >= d + k * order + k
+class Shape(NamedTuple):
+    """The rows of each trial, the series, and the deterministic or exogenous columns."""
+
+    lengths: tuple[int, ...]
+    k: int
+    d: int = 0
+
+    def rows(self, order: int) -> int:
+        return sum(n - order for n in self.lengths if n > order)
+
+    def allows(self, order: int, *, held_out: bool = False) -> bool:
+        """Whether a fit of this order leaves a residual covariance of full rank."""
+        if held_out:
+            training = self._replace(lengths=tuple(map(training_rows, self.lengths)))
+            tested = any(n - training_rows(n) > order for n in self.lengths)
+            return tested and training.allows(order)
+        return self.rows(order) >= self.d + self.k * order + self.k
 
 
 class LagFits:
@@ -32,9 +50,7 @@ class LagFits:
     parameters : (max_order + 1,), each order's number of coefficients
     covariance : (max_order + 1, k, k), the residual covariances S(p)
     loss, logdet : (max_order + 1,), the trace and log determinant of S(p)
-    series : (rows, k), the data as fitted
-
-    Other attributes are internal. Built-in criteria also see a leading axis of replicates.
+    series : (rows, k), the data as fitted; trials follow one another
     """
 
     def __init__(
@@ -47,27 +63,75 @@ class LagFits:
         offsets: Array | None = None,
         penalty_bound: float = np.nan,
     ) -> None:
+        # Other attributes are internal. Built-in criteria also see a leading axis of replicates.
         self.design, self.series, self.k = design, design.series, design.k
-        self.max_order = max_order
+        self.max_order, self.is_common = max_order, common
+        self.shape = Shape(design.lengths or (design.n,), design.k, design.d)
         self.orders = np.arange(max_order + 1)
         self.parameters = self.k * (self.k * self.orders + design.d)
-        self.n = design.n - max_order if common else design.n
-        self.penalty_bound = penalty_bound
-        self._offsets = np.zeros(self.k) if offsets is None else offsets
-        orders, self._starts, self._tail = _fits_needed(
+        self.n = self.shape.rows(max_order if common else 0)
+        self.penalty_bound, self._every_order = penalty_bound, every_order
+        self.offsets = np.zeros(self.k) if offsets is None else offsets
+        self._fitted, self._starts, self._tail = _fits_needed(
             max_order, design.depth, common, every_order
         )
-        self.roots = residual_roots(design, orders, self._starts, self._offsets)
 
-    def replicate(self, index: int) -> Self:
-        """One replicate of a batch, as a user's criterion expects it."""
-        one = object.__new__(type(self))
-        cached = {name for name, kind in vars(LagFits).items() if isinstance(kind, cached_property)}
-        vars(one).update({key: value for key, value in vars(self).items() if key not in cached})
-        one.series, one.roots = self.series[index].copy(), self.roots[index]
-        one.orders, one.parameters = self.orders.copy(), self.parameters.copy()
-        one.design = replace(self.design, series=one.series)
+    def coefficients(self, order: int) -> Array:
+        """(order, k, k): the lag matrices of one fit, on the rows that ``covariance`` uses."""
+        return lag_matrices(error_weights(self._design_of(order), self.offsets), self.design.d)
+
+    def residuals(self, order: int) -> Array:
+        """(rows, k): the residuals of that fit."""
+        design = self._design_of(order)
+        weights = error_weights(design, self.offsets)
+        return np.concatenate([trial.filtered(weights) for trial in design.trials], axis=-2)
+
+    def deeper(self, max_order: int) -> "LagFits":
+        """The fits of the same series to another ``max_order``."""
+        design = self.design.at_depth(self._allowed(max_order))
+        return LagFits(design, max_order, common=self.is_common, offsets=self.offsets)
+
+    def _allowed(self, order: int) -> int:
+        order = whole_number("order", order, 0)
+        if not self.shape.allows(order) or self.k * order > 2 * MAX_COEFFICIENTS:
+            raise InputError(
+                f"order {order} is too high for {self.design.n} rows of {self.k} series. "
+                "Ask for a lower one."
+            )
+        return order
+
+    def _design_of(self, order: int) -> LagDesign:
+        design = self.design.at_depth(self._allowed(order))
+        skipped = self.max_order - order
+        if not self.is_common or skipped <= 0:
+            return design
+        kept = np.concatenate([np.arange(n) >= skipped for n in self.shape.lengths])
+        lengths = tuple(n - skipped for n in design.lengths if n > skipped)
+        return LagDesign(design.series[kept], design.regressors[kept], order, lengths)
+
+    def replicate(self, index: int | None) -> Self:
+        """One replicate of a batch, or the lone series, as a copy that a user's code may change."""
+        design = self.design if index is None else self.design.take(index)
+        one = type(self)(
+            design,
+            self.max_order,
+            common=self.is_common,
+            every_order=self._every_order,
+            offsets=self.offsets,
+            penalty_bound=self.penalty_bound,
+        )
+        one.series, one.roots = design.series.copy(), self.roots[... if index is None else index]
         return one
+
+    @cached_property
+    def roots(self) -> Array:
+        return residual_roots(self.design, self._fitted, self._starts, self.offsets)
+
+    @cached_property
+    def common(self) -> "LagFits":
+        """The fits on the rows that all candidate orders share, which tests need."""
+        design = self.design.at_depth(self.max_order)
+        return LagFits(design, self.max_order, common=True, offsets=self.offsets)
 
     @property
     def covariance(self) -> Array:
@@ -84,7 +148,7 @@ class LagFits:
 
     @property
     def sample_sizes(self) -> Indices:
-        return self.design.n - self._starts[: self.max_order + 1]
+        return self.design.rows_from(self._starts[: self.max_order + 1])
 
     @cached_property
     def losses(self) -> Array:
@@ -110,10 +174,9 @@ class LagFits:
     @cached_property
     def held_out(self) -> Array:
         """H(p), to order 2P where the rows allow it, or else to P."""
-        design = self.design
-        if not rows_suffice(design.n, self.k, design.d, design.depth, held_out=True):
-            design = replace(design, depth=self.max_order)
-        return held_out_losses(design, self._offsets)
+        deep = self.shape.allows(self.design.depth, held_out=True)
+        design = self.design if deep else self.design.at_depth(self.max_order)
+        return held_out_losses(design, self.offsets)
 
 
 def _sum_of_squares(roots: Array) -> Array:

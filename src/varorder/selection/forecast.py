@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from varorder.core.linalg import Array
-from varorder.core.qr import SingularDesignError
-from varorder.core.rolling import rolling_errors
 from varorder.exceptions import InputError
-from varorder.selection.criteria import CriterionLike
+from varorder.fitting.linalg import Array
+from varorder.fitting.qr import SingularDesignError
+from varorder.fitting.rolling import rolling_errors
+from varorder.selection.entries import Conventions, CriterionLike
+from varorder.selection.inputs import Columns, as_inputs
 from varorder.selection.result import OrderSelection, PrintsAsTable
-from varorder.selection.sample import Columns, as_columns, as_exog, explain_singular, prepare
+from varorder.selection.sample import explain_singular, prepare
 from varorder.selection.select import select_order
 
 if TYPE_CHECKING:
@@ -132,11 +133,14 @@ def backtest(
     standardize: bool = True,
     train_fraction: float = 0.8,
     progress: Progress = iter,
+    min_order: int = 0,
+    shifts: str | Iterable[Any] | None = None,
 ) -> Backtest:
     """Choose orders on the first rows, then forecast each later row from the window before it.
 
-    The options are those of ``select_order``, but the training rows are standardized by default,
-    as in the paper. The rolling fits always have an intercept, besides any trend, season or exog.
+    The options are those of ``select_order`` for one series, but the training rows are standardized
+    by default, as in the paper. The rolling fits always have an intercept, besides any trend,
+    season or exog. Level shifts, and a criterion's own conventions, bear only on the orders.
 
     Parameters
     ----------
@@ -152,8 +156,13 @@ def backtest(
     >>> result.orders["mic"], result.forecasts["mic"].shape
     (2, (400, 1))
     """
-    columns = as_columns(data)
-    regressors = as_exog(exog, columns)
+    Conventions().changed(trend=trend)
+    columns, regressors = as_inputs(data, exog)
+    if columns.lengths:
+        raise InputError(
+            f"backtest forecasts one unbroken series, and this has {len(columns.lengths)} trials. "
+            "Give one of them."
+        )
     n = len(columns.values)
     if not (isinstance(train_fraction, Real) and 0 < train_fraction < 1):
         raise InputError(f"train_fraction must lie between 0 and 1, not {train_fraction!r}.")
@@ -174,6 +183,8 @@ def backtest(
             season=season,
             exog=regressors and _as_frame(regressors.head(window), columns.head(window)),
             standardize=standardize,
+            min_order=min_order,
+            shifts=shifts,
         )
     except InputError as error:
         raise InputError(f"on the {window} training rows: {error}") from None

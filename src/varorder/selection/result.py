@@ -1,6 +1,6 @@
 """The result of ``select_order``."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from varorder.selection.advice import advise
-from varorder.selection.criteria import Criterion, Scores
-from varorder.selection.fits import LagFits
-from varorder.selection.sample import Columns
+from varorder.exceptions import InputError, whole_number
+from varorder.selection.analysis import Analysis
+from varorder.selection.criteria import CRITERIA
+from varorder.selection.entries import Conventions, Entry
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,66 +44,108 @@ class OrderSelection(PrintsAsTable):
     scores : DataFrame, a row for each order from 0 and a column for each criterion
     loss : Series, L(p) for each order
     penalties : dict, criterion to its price for one more lag (NaN where it has no single one)
+    probabilities : Series, each order's probability under ``bf``
+    shifts : list, the first row of each new level that was taken out; dates if the data have them
     notes : tuple of str, cautions about this result
     n, columns, max_order : the rows, the series and the highest order that were used
     """
 
-    def __init__(
-        self,
-        fits: LagFits,
-        criteria: Mapping[str, Criterion],
-        scores: Mapping[str, Scores],
-        data: Columns,
-        sample: str,
-        trend: str,
-        standardize: bool,
-        notes: Sequence[str],
-    ) -> None:
-        self.orders = {name: int(score.values.argmin()) for name, score in scores.items()}
-        self.penalties = {name: float(score.penalty) for name, score in scores.items()}
-        self.n = len(data.values)
-        self.columns: list[Any] = list(data.names)
-        self.max_order = fits.max_order
-        self._fits, self._scores, self._data, self._notes = fits, scores, data, notes
-        self._logged = {name for name, criterion in criteria.items() if criterion.logged}
-        self._trend = trend
-        self._settings = f"sample={sample}, trend={trend}" + (", standardized" * bool(standardize))
+    def __init__(self, analysis: Analysis, conventions: Conventions, notes: Sequence[str]) -> None:
+        self.orders = {name: int(one.order) for name, one in analysis.choices.items()}
+        self.penalties = {name: float(one.penalty) for name, one in analysis.choices.items()}
+        self.n = len(analysis.data.values)
+        self.columns: list[Any] = list(analysis.data.names)
+        self.max_order = analysis.max_order
+        self._analysis, self._conventions, self._notes = analysis, conventions, notes
 
     @cached_property
     def scores(self) -> pd.DataFrame:
+        entries = self._analysis.entries
         with np.errstate(over="ignore", under="ignore"):
             columns = {
-                name: np.exp(score.values) if name in self._logged else score.values
-                for name, score in self._scores.items()
+                name: np.exp(one.values) if entries[name].criterion.logged else one.values
+                for name, one in self._analysis.choices.items()
             }
         return pd.DataFrame(columns).rename_axis("order")
 
     @cached_property
     def loss(self) -> "pd.Series[float]":
-        return pd.Series(self._fits.loss, name="loss").rename_axis("order")
+        loss = self._analysis.fits(self._conventions).loss
+        return pd.Series(loss, name="loss").rename_axis("order")
+
+    @cached_property
+    def probabilities(self) -> "pd.Series[float]":
+        entry = self._bayes_entry or Entry("bf", CRITERIA["bf"], self._conventions)
+        scores = entry.choose(self._analysis.fits(entry.conventions)).values
+        weights = np.nan_to_num(np.exp((np.nanmin(scores) - scores) / 2))
+        return pd.Series(weights / weights.sum(), name="probability").rename_axis("order")
+
+    @property
+    def _bayes_entry(self) -> Entry | None:
+        entries = self._analysis.entries.values()
+        return next((one for one in entries if one.criterion == CRITERIA["bf"]), None)
+
+    @property
+    def _shifted(self) -> Conventions:
+        used = [self._conventions, *(one.conventions for one in self._analysis.entries.values())]
+        return next((one for one in used if one.shifts), self._conventions)
+
+    @cached_property
+    def shifts(self) -> list[Any]:
+        return self._analysis.dated(self._analysis.cuts(self._shifted))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        return (*self._notes, *advise(self._fits, self._scores, self._data, self._trend))
+        from varorder.selection.advice import advise
+
+        return (*self._notes, *advise(self._analysis, self._conventions, self._shifted))
+
+    def tests(self, portmanteau_lags: int | None = None, lm_lags: int = 5) -> pd.DataFrame:
+        """A row for each order, with its likelihood ratio, residual whiteness and stability.
+
+        The columns are ``loglik``, ``lr`` and ``lr_p`` on the common sample; the adjusted
+        ``portmanteau`` and Breusch and Godfrey's ``lm``, each with its ``_p``; and ``radius``,
+        which is below 1 for a stable fit. A test that the rows or lags do not allow is NaN.
+        ``portmanteau_lags`` is 16 by default, or ``max_order`` + 6 if that is more.
+        """
+        from varorder.selection.diagnostics import default_portmanteau_lags, order_tests
+
+        if portmanteau_lags is None:
+            portmanteau_lags = default_portmanteau_lags(self.max_order)
+        lags = (
+            whole_number("portmanteau_lags", portmanteau_lags, 1),
+            whole_number("lm_lags", lm_lags, 1),
+        )
+        if len(self.columns) * lm_lags > 4000:
+            raise InputError("series × lm_lags is past the limit of 4,000. Lower lm_lags.")
+        return order_tests(self._analysis.fits(self._conventions), *lags)
 
     def plot(self) -> "Figure":
-        """The loss curve, and each criterion's scores with its choice ringed."""
+        """The loss, each criterion's scores with its choice ringed, and any level shifts."""
         from varorder.selection.charts import selection_chart
 
-        scores = {name: score.values for name, score in self._scores.items()}
-        return selection_chart(self._fits.loss, scores, self._logged)
+        return selection_chart(self._analysis, self.loss.to_numpy(), self._shifted)
 
     def _view(self) -> tuple[list[str], pd.DataFrame, Sequence[str]]:
+        analysis, (sample, trend, lowest, _) = self._analysis, self._conventions
+        settings = f"sample={sample}, trend={trend}" + f", min_order={lowest}" * bool(lowest)
         heading = [
             f"{self.n} rows of {len(self.columns)} series: {', '.join(map(str, self.columns))}",
-            f"{self._settings}; * marks each criterion's choice",
+            f"{settings}{', standardized' * analysis.standardize}; * marks each criterion's choice",
         ]
+        if self._shifted.shifts:
+            heading.append(
+                f"Level shifts taken out: {analysis.named(analysis.cuts(self._shifted))}"
+            )
         table = pd.DataFrame(index=self.scores.index)
         for name, chosen in self.orders.items():
             scores = self.scores[name]
             plain = 0.01 < abs(scores[np.isfinite(scores)]).max() < 1e6
             table[name] = [
-                f"{score:{'.4f' if plain else '.4e'}}{'*' if order == chosen else ' '}"
+                f"{score:{'.4f' if plain else '.4e'}}".replace("nan", "")
+                + ("*" if order == chosen else " ")
                 for order, score in scores.items()
             ]
+        if self._bayes_entry:
+            table["probability"] = self.probabilities.map("{:.3f}".format)
         return heading, table, self.notes

@@ -1,32 +1,16 @@
-"""A user's data as a checked, centred array with its regressors."""
+"""A user's columns as a centred array with its regressors."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from varorder.core.design import LagDesign
-from varorder.core.linalg import EPSILON, Array, centre, column_means
-from varorder.core.qr import SingularDesignError, triangular_factor
-from varorder.exceptions import InputError, quoted, unknown, whole_number
-
-TREND_COLUMNS = {"demean": 0, "n": 0, "c": 1, "ct": 2, "ctt": 3}
-MAX_SERIES = 1000
-_LARGEST = 1e100
-
-
-@dataclass(frozen=True)
-class Columns:
-    """Finite, varying columns with their names. ``values`` may be the caller's own memory."""
-
-    values: Array
-    names: tuple[Any, ...]
-    index: "pd.Index[Any] | None"
-
-    def head(self, rows: int) -> Self:
-        index = None if self.index is None else self.index[:rows]
-        return replace(self, values=self.values[:rows], index=index)
+from varorder.exceptions import InputError, quoted, whole_number
+from varorder.fitting.design import LagDesign
+from varorder.fitting.linalg import EPSILON, Array, centre, column_means
+from varorder.fitting.qr import SingularDesignError, triangular_factor
+from varorder.selection.entries import TREND_COLUMNS, trend_columns
+from varorder.selection.inputs import LARGEST, MAX_SERIES, Columns
 
 
 @dataclass(frozen=True)
@@ -36,117 +20,44 @@ class Sample:
     offsets: Array
     names: tuple[Any, ...]
     regressor_names: tuple[str, ...]
+    lengths: tuple[int, ...]
 
     def design(self, depth: int) -> LagDesign:
-        return LagDesign(self.series, self.regressors, depth)
-
-
-def as_columns(data: Any, what: str = "data") -> Columns:
-    """An array, Series or DataFrame as floats, rows being time."""
-    index = names = None
-    if isinstance(data, pd.Series):
-        data = data.to_frame()
-    if isinstance(data, pd.DataFrame):
-        index, names = data.index, tuple(data.columns)
-        values = _frame_values(data)
-    else:
-        values = _array_values(data, what)
-    n, k = values.shape
-    if not values.size:
-        raise InputError(f"{what} is empty ({n} rows, {k} columns). Give one row for each time.")
-    if what == "data" and k > n:
-        raise InputError(
-            f"data has {n} rows and {k} columns, so it looks transposed. Rows are time and "
-            "columns are series: pass data.T, or give more rows."
-        )
-    if k > MAX_SERIES:
-        raise InputError(f"{what} has {k:,} columns; the limit is {MAX_SERIES:,}. Choose fewer.")
-    columns = Columns(np.ascontiguousarray(values), names or tuple(range(k)), index)
-    if not -_LARGEST < values.min() <= values.max() < _LARGEST:
-        raise _bad_value(columns, what)
-    return columns
-
-
-def _array_values(data: Any, what: str) -> Array:
-    try:
-        array = np.asarray(data)
-    except ValueError:
-        raise InputError(f"the rows of {what} differ in length. Give a full table.") from None
-    if array.ndim not in (1, 2):
-        raise InputError(
-            f"{what} must be an array of shape (n, k) or (n,), a Series or a DataFrame, "
-            f"not {type(data).__name__} of shape {array.shape}."
-        )
-    array = array[:, None] if array.ndim == 1 else array
-    if array.dtype.kind not in "fiub":
-        return _frame_values(pd.DataFrame(array))
-    values = array.astype(np.float64, copy=False)
-    if np.ma.is_masked(data):
-        return np.where(np.ma.getmaskarray(data).reshape(array.shape), np.nan, values)
-    return values
-
-
-def _frame_values(frame: pd.DataFrame) -> Array:
-    if all(dtype.kind in "fiub" for dtype in frame.dtypes):
-        return frame.to_numpy(dtype=np.float64, na_value=np.nan)
-    values = np.empty(frame.shape)
-    for position, (name, column) in enumerate(frame.items()):
-        numbers = pd.to_numeric(column, errors="coerce")
-        stray = numbers.isna() & column.notna()
-        if column.dtype.kind in "Mm" or numbers.dtype.kind == "c" or stray.all():
-            raise InputError(
-                f'column "{name}" holds {column.dtype} values, not real numbers. '
-                "Leave it out, or make it the index."
-            )
-        if stray.any():
-            row = int(stray.to_numpy().argmax())
-            raise InputError(
-                f'column "{name}" has {column.iloc[row]!r} at row {frame.index[row]}, '
-                "which is not a number. Correct it, or leave the column out."
-            )
-        values[:, position] = numbers.to_numpy(dtype=np.float64, na_value=np.nan)
-    return values
-
-
-def _bad_value(columns: Columns, what: str) -> InputError:
-    row, column = np.argwhere(~(abs(columns.values) < _LARGEST))[0]
-    value = columns.values[row, column]
-    label = row if columns.index is None else columns.index[row]
-    place = f'{"" if what == "data" else what + " "}column "{columns.names[column]}"'
-    if np.isfinite(value):
-        return InputError(f"{place} has {value:g} at row {label}, too large to square. Rescale it.")
-    return InputError(
-        f"{place} has {'a missing' if np.isnan(value) else 'an infinite'} value at row {label}. "
-        "Drop or interpolate such rows first."
-    )
-
-
-def as_exog(exog: Any, data: Columns) -> Columns | None:
-    if exog is None:
-        return None
-    columns = as_columns(exog, "exog")
-    if len(columns.values) != len(data.values):
-        raise InputError(
-            f"exog has {len(columns.values)} rows and data has {len(data.values)}. "
-            "Give one row of exog for each row of data."
-        )
-    if not (columns.index is None or data.index is None or columns.index.equals(data.index)):
-        raise InputError("exog and data have different indexes. Align them, or pass exog.values.")
-    return columns
+        return LagDesign(self.series, self.regressors, depth, self.lengths)
 
 
 def prepare(
-    data: Columns, exog: Columns | None, trend: str, season: int | None, standardize: bool
+    data: Columns,
+    exog: Columns | None,
+    trend: str,
+    season: int | None,
+    standardize: bool,
+    own_means: bool = False,
 ) -> Sample:
-    if not isinstance(trend, str) or trend not in TREND_COLUMNS:
-        raise InputError(unknown("trend", trend, TREND_COLUMNS))
+    """``own_means`` gives each trial its own means, in place of those of all the rows."""
     series, means, spreads = _centred(data)
+    by_trial = own_means and len(data.units) > 1 and trend != "n"
+    if by_trial:
+        series = _less_own_means(series, data)
+        spreads = np.maximum(_spreads(series), EPSILON * spreads)
     if trend == "n":
         series, means = data.values.copy(), np.zeros_like(means)
     if standardize:
         series, means = series / spreads, means / spreads
-    regressors, names = _regressors(len(series), exog, trend, season)
-    return Sample(series, regressors, means, data.names, names)
+    blocks, names = _deterministic(data, trend, season)
+    if exog is not None:
+        values = exog.values if trend == "n" else _centred(exog)[0]
+        blocks.append(_less_own_means(values, data) if by_trial else values)
+        names += [f'exog column "{name}"' for name in exog.names]
+    regressors = np.hstack(blocks) if blocks else np.empty((len(series), 0))
+    return Sample(series, regressors, means, data.names, tuple(names), data.lengths)
+
+
+def _less_own_means(values: Array, data: Columns) -> Array:
+    _, starts, counts = np.unique(data.unit_of_row, return_index=True, return_counts=True)
+    means = np.add.reduceat(values, starts) / counts[:, None]
+    centred: Array = values - np.repeat(means, counts, axis=0)
+    return centred
 
 
 def _centred(data: Columns) -> tuple[Array, Array, Array]:
@@ -159,7 +70,7 @@ def _centred(data: Columns) -> tuple[Array, Array, Array]:
     if (abs(residue) > 1e-12 * spreads).any():
         series -= residue
         spreads = _spreads(series)
-    flat = spreads <= np.maximum(2 * EPSILON * abs(means), 1 / _LARGEST)
+    flat = spreads <= np.maximum(2 * EPSILON * abs(means), 1 / LARGEST)
     if flat.any() and len(series) > 1:
         column = int(flat.argmax())
         if 0 < np.ptp(data.values[:, column]) < 1e-90:
@@ -174,13 +85,10 @@ def _spreads(series: Array) -> Array:
     return spreads
 
 
-def _regressors(
-    n: int, exog: Columns | None, trend: str, season: int | None
-) -> tuple[Array, tuple[str, ...]]:
-    names = ["the intercept", "the trend", "the squared trend"][: TREND_COLUMNS[trend]]
-    blocks: list[Array] = []
-    if names:
-        blocks.append(np.vander(np.linspace(-1, 1, n), len(names), increasing=True))
+def _deterministic(data: Columns, trend: str, season: int | None) -> tuple[list[Array], list[str]]:
+    n, names = len(data.values), ["the intercept", "the trend", "the squared trend"]
+    names = names[: TREND_COLUMNS[trend]]
+    blocks = [trend_columns(data.clock, trend)] if names else []
     if season is not None:
         season = whole_number("season", season, 2)
         if season > min(n // 2, MAX_SERIES):
@@ -189,19 +97,16 @@ def _regressors(
                 f"Use season={min(n // 2, MAX_SERIES)} or less."
             )
         # Centred dummies, as in R's vars, leave the level to the trend.
-        blocks.append((np.arange(n)[:, None] % season == np.arange(season - 1)) - 1 / season)
+        blocks.append((data.clock[:, None] % season == np.arange(season - 1)) - 1 / season)
         names += ["the seasonal dummies"] * (season - 1)
-    if exog is not None:
-        blocks.append(exog.values if trend == "n" else _centred(exog)[0])
-        names += [f'exog column "{name}"' for name in exog.names]
-    return (np.hstack(blocks) if blocks else np.empty((n, 0))), tuple(names)
+    return blocks, names
 
 
 def explain_singular(sample: Sample, error: SingularDesignError) -> InputError:
     """Say whether columns are dependent outright, or only a fit on their lags is exact."""
     labels = [*sample.regressor_names, *(f"column {quoted([name])}" for name in sample.names)]
     try:
-        triangular_factor(sample.design(0), 0, len(sample.series), sample.offsets)
+        triangular_factor(sample.design(0), sample.offsets)
     except SingularDesignError as outright:
         partners = " and ".join(dict.fromkeys(labels[i] for i in outright.partners)) or "zero"
         relation = "duplicates" if len(outright.partners) == 1 else "is a linear combination of"

@@ -1,26 +1,21 @@
 """Choose the lag order of a vector autoregression."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from varorder.core.process import VARProcess
-from varorder.core.qr import SingularDesignError
 from varorder.exceptions import InputError, quoted, unknown, whole_number
-from varorder.selection.criteria import (
-    CRITERIA,
-    DEFAULT_CRITERIA,
-    Criterion,
-    CriterionLike,
-    resolve,
-)
-from varorder.selection.fits import MAX_COEFFICIENTS, MAX_ORDER, LagFits, rows_suffice
+from varorder.processes.process import VARProcess
+from varorder.selection.analysis import Analysis
+from varorder.selection.criteria import CRITERIA, DEFAULT_CRITERIA, Criterion
+from varorder.selection.entries import Conventions, CriterionLike, Entry, resolve
+from varorder.selection.fits import MAX_COEFFICIENTS, MAX_ORDER, Shape
+from varorder.selection.inputs import as_inputs
 from varorder.selection.result import OrderSelection
-from varorder.selection.sample import as_columns, as_exog, explain_singular, prepare
 
-SAMPLES = ("per-order", "common")
 _PAPER_MAX_ORDER = 10
+_MEANS = ("own", "pooled")
 
 
 def select_order(
@@ -34,17 +29,23 @@ def select_order(
     exog: Any = None,
     standardize: bool = False,
     process: VARProcess | None = None,
+    min_order: int = 0,
+    shifts: str | Iterable[Any] | None = None,
+    missing: str = "error",
+    means: str = "own",
 ) -> OrderSelection:
-    """Score the orders 0 to ``max_order`` by each criterion. The defaults are the paper's.
+    """Score the orders up to ``max_order`` by each criterion. The defaults are the paper's.
 
     Parameters
     ----------
-    data : array (n, k) or (n,), Series or DataFrame
-        Rows are time, oldest first.
+    data : array (n, k) or (n,), Series or DataFrame; or trials
+        Rows are time, oldest first. Trials are a list of such tables, an array (trials, n, k),
+        or a frame indexed by (unit, time). No lag reaches from one trial into the next.
     max_order : int, optional
         By default 10, or less where the deepest fit would have under two rows a coefficient.
-    criteria : names, functions or ``"file.py:function"``, optional
-        By default aic, bic, hq and mic. Also fpe, mic-sp, mic-mt, mic-oracle and mic-w.
+    criteria : names, functions, ``"file.py:function"``, mappings or ``"all"``, optional
+        By default aic, bic, hq and mic. A mapping gives ``use``, and may give ``name``,
+        ``label``, ``options`` and its own ``sample``, ``trend``, ``min_order`` and ``shifts``.
     sample : "per-order" or "common"
         Fit each order on all the rows it can use, or all orders on the same rows as
         statsmodels and R do.
@@ -58,6 +59,14 @@ def select_order(
         Divide each series by its standard deviation. MIC depends on units; AIC does not.
     process : VARProcess, optional
         The true process, for mic-oracle.
+    min_order : int
+        The lowest order that may be chosen.
+    shifts : "auto", or a list of rows or dates, optional
+        Take level shifts out first. Each is the first row of a new level.
+    missing : "error" or "split"
+        With "split", a row with a gap is left out and no lag reaches across it.
+    means : "own" or "pooled"
+        Subtract each trial's own means, or those of all the rows.
 
     Raises
     ------
@@ -70,87 +79,93 @@ def select_order(
     >>> select_order(series, criteria=["bic", "mic"]).orders
     {'bic': 2, 'mic': 2}
     """
-    if sample not in SAMPLES:
-        raise InputError(unknown("sample", sample, SAMPLES))
-    if isinstance(criteria, str) or callable(criteria):
-        criteria = [criteria]
-    chosen = resolve(DEFAULT_CRITERIA if criteria is None else criteria)
-    columns = as_columns(data)
-    prepared = prepare(columns, as_exog(exog, columns), trend, season, standardize)
-    shape = (*prepared.series.shape, prepared.regressors.shape[1])
+    if means not in _MEANS:
+        raise InputError(unknown("choice for means", means, _MEANS))
+    conventions = Conventions().changed(
+        sample=sample, trend=trend, min_order=min_order, shifts=shifts
+    )
+    given: Any = DEFAULT_CRITERIA if criteria is None else criteria
+    requested = (
+        [given] if isinstance(given, str) or callable(given) or _is_entry(given) else [*given]
+    )
+    entries = resolve(requested, conventions)
+    analysis = Analysis(*as_inputs(data, exog, missing), season, standardize, means == "own")
+    shape = analysis.shape(entry.conventions.trend for entry in entries.values())
+    lowest = max(entry.conventions.min_order for entry in entries.values())
     if max_order is None:
-        max_order = _default_max_order(chosen, shape)
+        max_order = max(_default_max_order(entries, shape), lowest)
     max_order = whole_number("max_order", max_order, 0)
-    chosen, notes = _affordable(chosen, shape, max_order, named=criteria is not None)
-    try:
-        fits = LagFits(
-            prepared.design(max_order * max(criterion.reach for criterion in chosen.values())),
-            max_order,
-            common=sample == "common",
-            offsets=prepared.offsets,
-            penalty_bound=_penalty_bound(chosen, process, shape[1], standardize),
-        )
-        scores = {name: criterion.score(fits) for name, criterion in chosen.items()}
-    except SingularDesignError as error:
-        raise explain_singular(prepared, error) from None
-    return OrderSelection(fits, chosen, scores, columns, sample, trend, standardize, notes)
+    if lowest > max_order:
+        raise InputError(f"min_order={lowest} is above max_order={max_order}. Lower min_order.")
+    optional = criteria is None or any(str(one).strip().lower() == "all" for one in requested)
+    entries, notes = _affordable(entries, shape, max_order, named=not optional)
+    analysis.run(entries, max_order, _penalty_bound(entries, process, shape.k, standardize))
+    return OrderSelection(analysis, conventions, notes)
 
 
-def _largest_max_order(criteria: Iterable[Criterion], shape: tuple[int, int, int]) -> int:
+def _is_entry(criteria: Any) -> bool:
+    """Any other mapping stands for its keys."""
+    return isinstance(criteria, Mapping) and "use" in criteria
+
+
+def _largest_max_order(criteria: Sequence[Criterion], shape: Shape) -> int:
     """The largest max_order that the rows allow; -1 if there is none."""
-    criteria, order = list(criteria), -1
-    while order < MAX_ORDER and all(one.rows_suffice(*shape, order + 1) for one in criteria):
+    order = -1
+    while order < MAX_ORDER and all(one.has_rows(shape, order + 1) for one in criteria):
         order += 1
     return order
 
 
-def _default_max_order(chosen: Mapping[str, Criterion], shape: tuple[int, int, int]) -> int:
-    n, k, d = shape
-    for order in range(min(_PAPER_MAX_ORDER, MAX_COEFFICIENTS // k), 1, -1):
-        if all(one.rows_suffice(n, 2 * k, 2 * d, order) for one in chosen.values()):
+def _default_max_order(entries: Mapping[str, Entry], shape: Shape) -> int:
+    roomy = Shape(shape.lengths, 2 * shape.k, 2 * shape.d)
+    for order in range(min(_PAPER_MAX_ORDER, MAX_COEFFICIENTS // shape.k), 1, -1):
+        if all(one.criterion.has_rows(roomy, order) for one in entries.values()):
             return order
     return 1
 
 
 def _affordable(
-    chosen: dict[str, Criterion], shape: tuple[int, int, int], max_order: int, *, named: bool
-) -> tuple[dict[str, Criterion], list[str]]:
-    """Leave out, with a note, a default criterion that needs more rows than there are."""
-    n, k, _ = shape
-    limit = min(MAX_ORDER, MAX_COEFFICIENTS // k)
-    short = {name: one for name, one in chosen.items() if not one.rows_suffice(*shape, max_order)}
+    entries: dict[str, Entry], shape: Shape, max_order: int, *, named: bool
+) -> tuple[dict[str, Entry], list[str]]:
+    """Leave out, with a note, a criterion that was not named and needs more rows than there are."""
+    k, limit = shape.k, min(MAX_ORDER, MAX_COEFFICIENTS // shape.k)
+    short = [name for name, one in entries.items() if not one.criterion.has_rows(shape, max_order)]
     if not short and max_order <= limit:
-        return chosen, []
-    largest = min(limit, _largest_max_order(chosen.values(), shape))
+        return entries, []
+    largest = min(limit, _largest_max_order([one.criterion for one in entries.values()], shape))
     if max_order > limit:
         raise InputError(
             f"max_order={max_order} is past the limit for {k} series: max_order may be at most "
             f"{MAX_ORDER}, and k × max_order at most {MAX_COEFFICIENTS}. "
             f"Use max_order={max(largest, 0)} or less."
         )
-    others = {name: one for name, one in chosen.items() if name not in short}
     lower = f"Use max_order={largest} or less" if largest > 0 else "Give more rows or fewer series"
-    size = f"{n} rows of {k} series"
-    if not rows_suffice(*shape, max_order):
+    size = f"{shape.rows(0)} rows of {k} series"
+    size += f" in {len(shape.lengths)} stretches" * (len(shape.lengths) > 1)
+    if not shape.allows(max_order):
         plain = _largest_max_order([CRITERIA["aic"]], shape)
         if not named and plain > max(largest, 0):
             lower = f"Use max_order={plain} or less"
             lower += f" (max_order={largest} or less to include MIC)" if largest > 0 else ""
         raise InputError(f"max_order={max_order} is too high for {size}. {lower}.")
-    name, criterion = next(iter(short.items()))
-    reason = f"it also fits order {2 * max_order}"
-    if criterion.held_out:
-        reason = f"it fits order {criterion.reach * max_order} on 70% of the rows"
-    problem = f"max_order={max_order} is too high for {name.upper()} on {size}: {reason}."
+
+    def problem(name: str) -> str:
+        criterion = entries[name].criterion
+        reason = f"it also fits order {2 * max_order}"
+        if criterion.held_out:
+            reason = f"it fits order {criterion.reach * max_order} on 70% of the rows"
+        return f"max_order={max_order} is too high for {name.upper()} on {size}: {reason}."
+
     if named:
-        raise InputError(f"{problem} {lower}, or leave {quoted(short)} out of criteria.")
-    return others, [f"{name.upper()} is absent. {problem} {lower} to include it."]
+        raise InputError(f"{problem(short[0])} {lower}, or leave {quoted(short)} out of criteria.")
+    notes = [f"{name.upper()} is absent. {problem(name)} {lower} to include it." for name in short]
+    return {name: one for name, one in entries.items() if name not in short}, notes
 
 
 def _penalty_bound(
-    chosen: Mapping[str, Criterion], process: VARProcess | None, k: int, standardize: bool
+    entries: Mapping[str, Entry], process: VARProcess | None, k: int, standardize: bool
 ) -> float:
-    if not any(criterion.needs_process for criterion in chosen.values()):
+    if not any(entry.criterion.needs_process for entry in entries.values()):
         return np.nan
     if not isinstance(process, VARProcess) or process.dimension != k or standardize:
         raise InputError(

@@ -1,1 +1,1 @@
-"""Simulation studies: draws, replicates, summaries and claims."""
+"""Simulation studies: jobs, replicates, summaries and replay."""

@@ -1,59 +1,66 @@
 """Population losses: the flat-loss theorem, and why it fails under switching."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from varorder.core.draws import Generator, draw_coefficients
-from varorder.core.innovations import regime_spells
-from varorder.core.linalg import Array
-from varorder.core.process import VARProcess, prediction_loss
-from varorder.storage import as_table, labelled, table_writer
-from varorder.study.matrices import Block, stored_generators
+from varorder.config.setting import Setting
+from varorder.fitting.linalg import Array
+from varorder.processes.process import VARProcess
+from varorder.processes.source import Generator, stream
+from varorder.storage import as_table, constant, table_writer
+from varorder.study.cells import read_settings
+from varorder.study.collect import cell_columns
+from varorder.study.specs import Examples
+
+# Beyond what can be simulated, the population loss alone says what MIC would choose.
+_FAR_SIZES = [10**power for power in range(6, 11)]
 
 
-def store_examples(
-    output: Path, *, curves: Sequence[Mapping[str, Any]], seed: int, max_order: int
-) -> None:
+def store_examples(examples: Examples, output: Path) -> None:
     """The curves of the population-loss figures."""
-    with table_writer(output, {"curves": curves, "seed": seed, "max_order": max_order}) as append:
-        for curve in curves:
-            coefficients = draw_coefficients(seed, curve["process"], 0, curve["settings"])
-            process = VARProcess(coefficients, curve["variance"] * np.eye(coefficients.shape[-1]))
-            table = as_table(
-                _curve(process, process.population_loss(max(max_order, process.order + 2)))
-            )
-            append(labelled(table, figure=curve["figure"], process=curve["process"]))
+    with table_writer(output, examples.model_dump(mode="json")) as append:
+        for curve in examples.curves:
+            coefficients = curve.definition.draw(stream(examples.seed, curve.process, 0))
+            process = VARProcess(coefficients, curve.variance * np.eye(curve.definition.k))
+            loss = process.population_loss(max(examples.max_order, process.order + 2))
+            labels = {
+                key: constant(getattr(curve, key), len(loss)) for key in ("figure", "process")
+            }
+            append(as_table(labels | _curve(process, loss)))
+        if not examples.curves:
+            append(as_table({"figure": constant("", 0)}))
 
 
-def store_population(
-    output: Path,
-    *,
-    blocks: Sequence[Block],
-    sample_sizes: Sequence[Sequence[int]],
-    settings: Mapping[str, Any],
-    **matrices: str,
-) -> None:
-    """Every draw's stationary loss, at n = 0, and under switching its loss at each n."""
-    with table_writer(output, settings) as append:
-        for block, sizes in zip(blocks, sample_sizes, strict=True):
-            depth = 2 * settings["studies"][block["study"]]["max_order"]
-            labels = {key: block[key] for key in ("study", "process", "errors")}
-            for draw, generator in stored_generators(block, **matrices).items():
-                for n, loss in _losses(generator, sizes, depth):
-                    keys = {"draw": np.full(len(loss), draw), "n": np.full(len(loss), n)}
-                    append(labelled(as_table(keys | _curve(generator.process, loss)), **labels))
+def store_population(estimates: Path, output: Path) -> None:
+    """Every stationary VAR's loss, at n = 0, and where the mean moves its loss at each n."""
+    run = read_settings(estimates)
+    with table_writer(output, run.metadata(), gathered=True) as append:
+
+        def add(setting: Setting, draw: int, n: int, curve: dict[str, Any]) -> None:
+            rows = len(curve["loss"])
+            keys = {"draw": np.full(rows, draw), "n": np.full(rows, n)}
+            named = cell_columns(run, setting, rows)  # a varied name may be "dimension"
+            append(as_table(named | keys | {"k": curve["dimension"]} | curve | named))
+
+        add(run.settings[0], 0, 0, _curve(VARProcess([0.0]), np.empty(0)))  # the columns, at least
+        for setting in (one for one in run.settings if one.source.has_oracle):
+            for draw in setting.draw_range:
+                generator = setting.source.generator(draw)
+                for n, loss in _losses(generator, setting):
+                    add(setting, draw, n, _curve(generator.process, loss))
 
 
-def _losses(generator: Generator, sizes: Sequence[int], depth: int) -> Iterator[tuple[int, Array]]:
+def _losses(generator: Generator, setting: Setting) -> Iterator[tuple[int, Array]]:
+    depth = 2 * max(setting.max_order, generator.process.order)
     yield 0, generator.process.population_loss(depth)
-    for n in sizes if generator.settings["kind"] == "switching" else ():
-        try:
-            yield n, switching_loss(generator, n, depth)
-        except np.linalg.LinAlgError:
-            continue  # spells too short for the slow-switching approximation
+    for n in sorted({*setting.sizes, *_FAR_SIZES * setting.every_loss}):
+        with suppress(np.linalg.LinAlgError):  # spells too short for the approximation
+            if (loss := generator.drifting_loss(n, 2 * setting.max_order)) is not None:
+                yield n, loss
 
 
 def _curve(process: VARProcess, loss: Array) -> dict[str, Any]:
@@ -64,21 +71,3 @@ def _curve(process: VARProcess, loss: Array) -> dict[str, Any]:
         "order": np.arange(len(loss)),
         "loss": loss,
     }
-
-
-def switching_loss(generator: Generator, n: int, depth: int) -> Array:
-    """The population loss once a slowly switching level is added to the autocovariances.
-
-    The level adds its variance at every lag, less half a squared jump for each pair of rows that
-    straddles a switch. For the paper's nine switches that is ``δδ'(1 - 18h/n)`` at lag h.
-    """
-    levels = generator.structure.means
-    if generator.settings["mean_as"] == "intercept":
-        gain = np.eye(generator.structure.k) - generator.coefficients.sum(axis=0)
-        levels = np.linalg.solve(gain, levels.T).T
-    regimes, lengths = regime_spells(generator.settings, n)
-    path = levels[regimes] - lengths @ levels[regimes] / n
-    jumps = np.diff(path, axis=0)
-    lags = np.arange(depth + 1)[:, None, None]
-    added = ((path.T * lengths) @ path - lags * (jumps.T @ jumps) / 2) / n
-    return prediction_loss(generator.process.autocovariances(depth) + added)

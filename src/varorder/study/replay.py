@@ -1,14 +1,18 @@
 """Make a stored replicate's series again from its keys."""
 
-from collections.abc import Mapping
+import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from varorder.core.draws import Generator, draw_generator
-from varorder.core.linalg import Array
-from varorder.core.process import VARProcess
+import numpy as np
+import pyarrow.parquet as pq
+
+from varorder.config.setting import Setting
 from varorder.exceptions import InputError, unknown
+from varorder.fitting.linalg import Array
+from varorder.processes.process import VARProcess
+from varorder.processes.source import Source
 from varorder.storage import read_metadata
 
 _KEYS = ("study", "process", "errors", "draw", "n", "replicate")
@@ -17,47 +21,94 @@ _KEYS = ("study", "process", "errors", "draw", "n", "replicate")
 def replay(row: Any, results: str | PathLike[str] = "results") -> Array:
     """The (n, k) series behind a row of ``estimates.parquet`` or ``losses.parquet``.
 
+    The series is checked against its stored variance, and a difference raises ``InputError``.
+
     Parameters
     ----------
     row : a DataFrame's row, a named tuple or a dict
-        It gives study, process, errors, draw, n and replicate.
+        It gives study, process, errors, draw, n, replicate and any varied names.
     results : path
         The folder that holds ``estimates.parquet``, whose metadata carry the settings.
     """
-    keys = _keys(row)
-    replicate = int(keys["replicate"])
-    series: Array = _generator(keys, results).series(
-        int(keys["n"]), range(replicate, replicate + 1)
-    )[0]
+    stored = _Stored(row, results)
+    n, replicate = int(stored.keys["n"]), int(stored.keys["replicate"])
+    generator = stored.source.generator(int(stored.keys["draw"]))
+    series: Array = generator.series(n, range(replicate, replicate + 1))[0]
+    stored.check(series)
     return series
 
 
 def replay_process(row: Any, results: str | PathLike[str] = "results") -> VARProcess:
     """The process behind a row, as mic-oracle knows it. The arguments are those of ``replay``."""
-    return _generator(_keys(row), results).process
+    stored = _Stored(row, results)
+    return stored.source.generator(int(stored.keys["draw"])).process
 
 
-def _keys(row: Any) -> Mapping[str, Any]:
-    if getattr(row, "ndim", None) == 2:
-        if len(row) != 1:
-            raise InputError(f"replay takes one row, not {len(row)}. Pass rows.iloc[0].")
-        row = row.iloc[0]
-    try:
-        return {key: getattr(row, key) if isinstance(row, tuple) else row[key] for key in _KEYS}
-    except (KeyError, AttributeError, TypeError, IndexError):
-        raise InputError(
-            f"the row must give {', '.join(_KEYS)}. Pass a row of estimates."
-        ) from None
+class _Stored:
+    def __init__(self, row: Any, results: str | PathLike[str]) -> None:
+        if getattr(row, "ndim", None) == 2:
+            if len(row) != 1:
+                raise InputError(f"replay takes one row, not {len(row)}. Pass rows.iloc[0].")
+            row = row.iloc[0]
+        self._row, path = row, Path(results)
+        self._path = path if path.suffix == ".parquet" else path / "estimates.parquet"
+        self.keys = self._values(_KEYS)
+        self._metadata = read_metadata(self._path)
+        settings = self._metadata["settings"]
+        for key, section in [("study", "studies"), ("process", "processes"), ("errors", "errors")]:
+            if self.keys[key] not in (known := settings.get(section, {})):
+                raise InputError(f"{self._path} has {unknown(key, self.keys[key], known)}")
+        self.source = (
+            self._format_1(settings) if self._metadata["format"] == 1 else self._find(settings)
+        )
 
+    def _values(self, keys: Any) -> dict[str, Any]:
+        row = self._row
+        try:
+            return {key: getattr(row, key) if isinstance(row, tuple) else row[key] for key in keys}
+        except (KeyError, AttributeError, TypeError, IndexError):
+            raise InputError(
+                f"the row must give {', '.join(keys)}. Pass a row of estimates."
+            ) from None
 
-def _generator(keys: Mapping[str, Any], results: str | PathLike[str]) -> Generator:
-    path = Path(results)
-    path = path if path.suffix == ".parquet" else path / "estimates.parquet"
-    settings = read_metadata(path)["settings"]
-    for key, section in [("study", "studies"), ("process", "processes"), ("errors", "errors")]:
-        if keys[key] not in settings.get(section, {}):
-            raise InputError(f"{path} has {unknown(key, keys[key], settings.get(section, {}))}")
-    process, errors = keys["process"], keys["errors"]
-    seed, draw = settings["studies"][keys["study"]]["seed"], int(keys["draw"])
-    definitions = settings["processes"][process], settings["errors"][errors]
-    return draw_generator((seed, process, draw, errors), *definitions)
+    def _format_1(self, settings: Any) -> Source:
+        process, errors = self.keys["process"], self.keys["errors"]
+        return Source(
+            seed=settings["studies"][self.keys["study"]]["seed"],
+            process=process,
+            errors=errors,
+            definition=settings["processes"][process],
+            noise=settings["errors"][errors],
+        )
+
+    def _find(self, settings: Any) -> Source:
+        names = [self.keys[key] for key in _KEYS[:3]]
+        for one in settings["settings"]:
+            named = [one["study"], one["source"]["process"], one["source"]["errors"]] == names
+            if named and self._values(one["values"]) == one["values"]:
+                self.keys |= one["values"]
+                return Setting.model_validate(one).source
+        raise InputError(f"{self._path} has no such setting. Pass a row of its estimates.")
+
+    def check(self, series: Array) -> None:
+        losses, stored = self._path.with_name("losses.parquet"), []
+        if losses.exists():
+            wanted = [(key, "==", value) for key, value in (self.keys | {"order": 0}).items()]
+            stored = pq.read_table(losses, columns=["loss"], filters=wanted)["loss"].to_pylist()
+        then = self._metadata["versions"]["numpy"]
+        versions = f"It was stored under NumPy {then}, and this is {np.__version__}"
+        if stored and np.isfinite(stored[0]):
+            if not np.isclose(series.var(axis=0).sum(), stored[0], rtol=1e-7, atol=0):
+                cause = f"{versions}, whose random stream may differ. Install numpy=={then}"
+                if then == np.__version__:
+                    cause = "NumPy's version is the same, so a plug-in, a file that it reads or "
+                    cause += "the stored table has changed. Restore it"
+                raise InputError(
+                    f"the replayed series differs from the stored one. {cause}, or run again."
+                )
+        elif then != np.__version__:
+            warnings.warn(
+                f"No stored loss can confirm this series. {versions}, whose random stream may "
+                "differ.",
+                stacklevel=3,
+            )

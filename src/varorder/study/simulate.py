@@ -1,51 +1,75 @@
-"""One simulation job: a range of replicates, for one process and error structure."""
+"""One simulation job: some cells of one process and error structure, over a range of replicates."""
 
+import json
 import logging
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from joblib import Parallel, delayed
+import numpy as np
 
-from varorder.storage import as_table, table_writer
+from varorder.config.setting import Simulated
+from varorder.exceptions import InputError
+from varorder.files import atomic
+from varorder.parallel import mapped
+from varorder.processes.own_errors import PluginErrors
+from varorder.processes.source import Generator
+from varorder.provenance import plugin_digest
 from varorder.study.estimate import Estimates
-from varorder.study.matrices import stored_generators
 
-# Results are written a piece at a time, so memory does not grow with the replicates.
 _PIECE = 250
 
 logger = logging.getLogger(__name__)
 
 
-def simulate(
-    estimates: Path,
-    losses: Path | None = None,
-    *,
-    workers: int,
-    block: Mapping[str, Any],
-    matrices: Mapping[str, str],
-    sample_sizes: Sequence[int],
-    replicates: Sequence[int],
-    max_order: int,
-    criteria: list[str],
-) -> None:
-    wanted = range(*replicates)
+class Job(Simulated):
+    """All that a job's numbers depend on. Its name is a hash of this."""
+
+    draws: tuple[int, int]
+    replicates: tuple[int, int]
+    every_loss: bool
+    code: str = ""
+    plugins: list[str] = []
+
+    def plugin_digests(self) -> list[str]:
+        noise = self.source.noise
+        used = [(noise.kind, noise.depends_on)] if isinstance(noise, PluginErrors) else []
+        used += [(one.use, one.depends_on) for one in self.criteria if one.is_plugin]
+        return [plugin_digest(*one) for one in used]
+
+
+def simulate(job: Job, output: Path, workers: int = 1) -> None:
+    """Write each n's arrays of (draws, replicates, criteria), for ``load`` to read."""
+    generators = [job.source.generator(draw) for draw in range(*job.draws)]
+    wanted = range(*job.replicates)
     step = min(_PIECE, -(-len(wanted) // workers))
-    pieces = (
-        delayed(Estimates)(generator, n, wanted[first : first + step], max_order, criteria)
-        for generator in stored_generators(block, **matrices).values()
-        for n in sample_sizes
-        for first in range(0, len(wanted), step)
-    )
+    ranges = [wanted[first : first + step] for first in range(0, len(wanted), step)]
+    pieces = [(one, n, part) for n in job.sizes for one in generators for part in ranges]
     logger.info("replicates %d to %d, with %d worker(s)", wanted[0], wanted[-1], workers)
-    with ExitStack() as files:
-        append_estimates = files.enter_context(table_writer(estimates))
-        append_losses = files.enter_context(table_writer(losses)) if losses else None
-        for piece in Parallel(workers, return_as="generator")(pieces):
-            append_estimates(as_table(piece.estimate_columns()))
-            if append_losses:
-                append_losses(as_table(piece.loss_columns()))
-            logger.info(
-                "draw %d, n=%d: %d replicates done", piece.draw, piece.n, piece.replicates.stop
-            )
+    done, stored = mapped(partial(_piece, job), pieces, workers), {}
+    for n in job.sizes:
+        parts = [next(done) for _ in range(len(generators) * len(ranges))]
+        for key in parts[0]:
+            joined = np.concatenate([part[key] for part in parts])
+            stored[f"{n} {key}"] = joined.reshape(len(generators), len(wanted), joined.shape[1])
+        messages = json.dumps([text for text in stored.pop(f"{n} failure").flat if text])
+        stored[f"{n} failure"] = np.frombuffer(messages.encode(), dtype=np.uint8)
+        logger.info("n=%d is done", n)
+    if job.plugin_digests() != job.plugins:
+        raise InputError(
+            "a plug-in, or a file that it depends on, changed during the run. Run again."
+        )
+    with atomic(output) as temporary, temporary.open("wb") as file:
+        np.savez(file, allow_pickle=False, **stored)
+
+
+def _piece(job: Job, piece: tuple[Generator, int, range]) -> dict[str, Any]:
+    return Estimates(job, *piece, job.every_loss).arrays()
+
+
+def load(path: str, n: int) -> dict[str, Any]:
+    with np.load(path) as file:
+        arrays = {key.split()[1]: file[key] for key in file if key.startswith(f"{n} ")}
+    failure = np.full(arrays["order"].shape, None, dtype=object)
+    failure[arrays["order"] < 0] = json.loads(arrays["failure"].tobytes())
+    return arrays | {"failure": failure}

@@ -1,42 +1,85 @@
-"""Accuracy, over- and under-selection, with their standard errors."""
+"""Each cell's measures with their standard errors, its chosen orders, and paired comparisons."""
 
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
-import pyarrow.parquet as pq
 
-from varorder.storage import read_metadata, write_frame
-
-KEYS = ["study", "process", "errors", "draw", "n", "criterion", "true_order"]
-
-
-def store_summary(summary: Path, orders: Path, *, estimates: str) -> None:
-    keys = [*KEYS, "order"]
-    with pq.ParquetFile(estimates) as file:
-        parts = [
-            batch.to_pandas().groupby(keys, sort=False, dropna=False).size()
-            for batch in file.iter_batches(200_000, columns=keys)
-        ]
-    counts = pd.concat(part.reset_index(name="count") for part in parts)
-    counts = counts.groupby(keys, sort=False, dropna=False)[["count"]].sum().reset_index()
-    settings = read_metadata(Path(estimates))["settings"]
-    write_frame(summary, summarize(counts), settings)
-    write_frame(orders, counts.astype({"order": "Int64"}).sort_values(keys), settings)
+from varorder.config.setting import Settings
+from varorder.fitting.linalg import Indices
+from varorder.selection.measures import SHARES
+from varorder.storage import Coded, as_table, constant, table_writer
+from varorder.study.cells import Cells, mean_and_error, read_cells, read_settings
+from varorder.study.collect import cell_columns
 
 
-def summarize(counts: pd.DataFrame) -> pd.DataFrame:
-    """Shares of all the replicates: one that failed is neither right, over nor under."""
-    gap, count = counts["order"] - counts["true_order"], counts["count"]
-    tallies = counts[KEYS].assign(
-        replicates=count,
-        failed=count * gap.isna(),
-        accuracy=count * (gap == 0),
-        over=count * (gap > 0),
-        under=count * (gap < 0),
-    )
-    summary = tallies.groupby(KEYS, sort=False).sum().reset_index()
-    for measure in ("accuracy", "over", "under"):
-        share = summary[measure] = summary[measure] / summary["replicates"]
-        summary[f"{measure}_se"] = np.sqrt(share * (1 - share) / summary["replicates"])
-    return summary
+def summarize(estimates: Path, summary: Path, orders: Path, comparisons: Path) -> None:
+    run = read_settings(estimates)
+    builders = {summary: _summary, orders: _orders, comparisons: _comparisons}
+    with ExitStack() as stack:
+        writers = {
+            build: stack.enter_context(table_writer(path, run.metadata(), gathered=True))
+            for path, build in builders.items()
+        }
+        for cells in read_cells(estimates):
+            for build, append in writers.items():
+                append(as_table(build(run, cells)))
+
+
+def _keys(run: Settings, cells: Cells, draw: Indices, criterion: Indices) -> dict[str, Any]:
+    return cell_columns(run, cells.setting, len(draw)) | {
+        "draw": draw + cells.draws.start,
+        "n": np.full(len(draw), cells.n),
+        "criterion": Coded(cells.setting.names, criterion),
+    }
+
+
+def _summary(run: Settings, cells: Cells) -> dict[str, Any]:
+    setting, (draws, replicates, criteria) = cells.setting, cells.order.shape
+    rows = draws * criteria
+    columns = _keys(run, cells, *np.indices((draws, criteria)).reshape(2, -1)) | {
+        "true_order": constant(setting.source.true_order, rows, np.int64),
+        "k": np.full(rows, setting.source.k),
+        "max_order": np.full(rows, setting.max_order),
+        "replicates": np.full(rows, replicates),
+        "failed": np.isnan(cells.order).sum(axis=1).ravel(),
+    }
+    for measure in [*SHARES, "mean_order", *run.measures]:
+        mean, error = mean_and_error(cells.values(measure), share=measure in SHARES)
+        columns[measure] = np.ma.masked_where(np.isnan(mean.ravel()), mean.ravel())
+        columns[f"{measure}_se"] = np.ma.masked_where(np.isnan(error.ravel()), error.ravel())
+    return columns
+
+
+def _orders(run: Settings, cells: Cells) -> dict[str, Any]:
+    failed, (draws, _, criteria) = cells.setting.max_order + 1, cells.order.shape
+    order = np.nan_to_num(cells.order, nan=failed).astype(np.intp)
+    counts = np.zeros((draws, criteria, failed + 1), dtype=np.int64)
+    np.add.at(counts, (np.arange(draws)[:, None, None], np.arange(criteria), order), 1)
+    draw, criterion, order = counts.nonzero()
+    return _keys(run, cells, draw, criterion) | {
+        "true_order": constant(cells.setting.source.true_order, len(draw), np.int64),
+        "order": np.ma.masked_equal(order, failed),
+        "count": counts[counts > 0],
+    }
+
+
+def _comparisons(run: Settings, cells: Cells) -> dict[str, Any]:
+    """Each pair both ways round, so that any look-up finds its row."""
+    measures = ["accuracy"] * (cells.setting.source.true_order is not None) + list(cells.measures)
+    draws, _, criteria = cells.order.shape
+    means, errors = np.zeros((2, draws, criteria, criteria, len(measures)))
+    for layer, measure in enumerate(measures):
+        values = cells.values(measure)
+        for own in range(criteria):
+            found = mean_and_error(values[..., own, None] - values, share=False)
+            means[:, own, :, layer], errors[:, own, :, layer] = found
+    draw, one, other, place = (index.ravel() for index in np.indices(means.shape))
+    pair = one != other
+    return _keys(run, cells, draw[pair], one[pair]) | {
+        "against": Coded(cells.setting.names, other[pair]),
+        "measure": Coded(measures, place[pair]),
+        "difference": means.ravel()[pair],
+        "difference_se": errors.ravel()[pair],
+    }

@@ -1,0 +1,64 @@
+"""The config's applications, each with the files that it reads."""
+
+from pathlib import Path
+
+from varorder.applications.download import DataFile
+from varorder.config.applications import Application
+from varorder.config.model import Config
+from varorder.exceptions import InputError, unknown
+from varorder.fields import Section
+from varorder.provenance import file_digest, plugin_digest
+
+
+class Entry(Application):
+    files: list[DataFile]
+    value: str | None = None
+    credit: str | None = None
+
+
+class Entries(Section):
+    applications: dict[str, Entry]
+    plugins: list[str] = []
+
+    @property
+    def paths(self) -> list[str]:
+        return sorted({file.path for one in self.applications.values() for file in one.files})
+
+
+def entries_of(config: Config, downloads: str = "downloads") -> Entries:
+    if not config.applications:
+        raise InputError("applications: the config has none. Add an entry.")
+    entries = {name: _entry(config, name, downloads) for name in config.applications}
+    own = [one for entry in entries.values() for one in entry.criteria if one.is_plugin]
+    return Entries(applications=entries, plugins=[plugin_digest(x.use, x.depends_on) for x in own])
+
+
+def _entry(config: Config, name: str, downloads: str) -> Entry:
+    application = config.applications[name]
+    source = config.sources.get(application.source)
+    if source is None:
+        return Entry(**dict(application), files=[_local_file(config, name)])
+    folder = Path(config.data_dir or f"{downloads}/{application.source}").expanduser()
+    series = [file.series for file in source.files.values() if file.series]
+    wanted = application.columns or series
+    for column in wanted if len(series) == len(source.files) else ():
+        if column not in series:
+            raise InputError(f"applications.{name}.columns: {unknown('series', column, series)}")
+    files = [
+        DataFile(**dict(file), path=str(folder / file_name), urls=source.urls)
+        for file_name, file in source.files.items()
+        if file.series is None or file.series in wanted
+    ]
+    return Entry(**dict(application), files=files, value=source.value, credit=source.credit)
+
+
+def _local_file(config: Config, name: str) -> DataFile:
+    source = config.applications[name].source
+    for folder in filter(None, [".", config.data_dir]):
+        path = Path(folder).expanduser() / Path(source).expanduser()
+        if checksum := file_digest(path):
+            return DataFile(path=str(path), sha256=checksum)
+    raise InputError(
+        f'applications.{name}.source: there is no file "{source}" in {Path.cwd()}, and '
+        f"{unknown('source', source, config.sources)}"
+    )

@@ -1,0 +1,72 @@
+"""The ``figures`` and ``appearance`` sections."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Discriminator, Field, Tag
+
+from varorder.config.criteria import CriterionName
+from varorder.exceptions import unknown
+from varorder.fields import Label, Positive, Section, Several
+from varorder.selection.measures import MEASURE_LABELS
+
+
+def _known_measure(name: str) -> str:
+    if name not in MEASURE_LABELS:
+        raise ValueError(unknown("measure", name, MEASURE_LABELS))
+    return name
+
+
+MeasureName = Annotated[str, AfterValidator(_known_measure)]
+Inches = Annotated[Positive, Field(ge=1, le=40)]
+Wording = Annotated[
+    Annotated[bool, Tag("<switch>")] | Annotated[Label, Tag("<label>")],
+    Discriminator(lambda value: "<switch>" if isinstance(value, bool) else "<label>"),
+]
+
+
+class Appearance(Section):
+    size: tuple[Inches, Inches] | None = None
+    """Width and height in inches; by default they follow from the panels."""
+    style: str | dict[str, Any] | None = None
+    """A Matplotlib style: its name, its file, or its settings."""
+    formats: Several[Literal["png", "pdf", "svg", "eps", "tiff"]] | None = None
+    """png and pdf by default."""
+    title: Wording | None = None
+    """Your own, or false for none."""
+    footnote: Wording | None = None
+    """Your own, or false for none."""
+    labels: dict[CriterionName, Label] = {}
+    """Of criteria, processes, errors, measures and varied names."""
+    colours: dict[CriterionName, str] = {}
+    """Of criteria, processes and errors."""
+
+    def over(self, defaults: "Appearance") -> "Appearance":
+        own = {key: getattr(self, key) for key in Appearance.model_fields}
+        merged = dict(defaults) | {key: value for key, value in own.items() if value is not None}
+        merged |= {key: getattr(defaults, key) | own[key] for key in ("labels", "colours")}
+        return Appearance.model_construct(**merged)
+
+    @property
+    def suffixes(self) -> list[str]:
+        return list(self.formats or ["png", "pdf"])
+
+
+class Figure(Appearance):
+    kind: Literal["curves", "orders", "population_loss"] = "curves"
+    """Measures against n or a varied name, the chosen orders, or the population loss."""
+    studies: Several[str] | None = None
+    processes: Several[str] | None = None
+    errors: Several[str] | None = None
+    criteria: Several[CriterionName] | None = None
+    extras: bool = False
+    """Also show plug-in criteria, and those that the robustness run adds."""
+    measures: Several[MeasureName] | None = None
+    """Accuracy by default."""
+    x: str | None = None
+    """n, a varied name, k, max_order, process or errors; by default whatever varies."""
+    rows: Several[str] | None = None
+    """What changes from one row of panels to the next."""
+    columns: Several[str] | None = None
+    lines: Literal["criterion", "process", "errors"] = "criterion"
+    variances: dict[str, Positive] = {}
+    """For population_loss: each process and its error variance."""

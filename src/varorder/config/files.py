@@ -1,0 +1,81 @@
+"""Read the data that a config entry names, and fit a process to it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+
+from varorder.config.applications import DataEntry, Fit
+from varorder.data.dataset import Dataset, read_dataset
+from varorder.data.table import ReadOptions
+from varorder.exceptions import InputError
+from varorder.fitting.linalg import Array
+from varorder.processes.definition import Process
+from varorder.processes.process import is_stable
+from varorder.processes.recursion import spectral_radius
+from varorder.selection.fits import LagFits
+from varorder.selection.select import select_order
+
+
+@contextmanager
+def blamed_on(place: str) -> Iterator[None]:
+    """The reader's messages name command-line options; here they are keys of the entry."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {as_keys(str(error))}") from None
+
+
+def as_keys(message: str) -> str:
+    message = message.replace("--no-transpose", "transpose: false")
+    message = re.sub(
+        r"(?<= )--(missing|na|time|header)[ =](?=none|drop|inter|-?\d)", r"\1: ", message
+    )
+    return re.sub(r"(?<=[ (])--([a-z][a-z-]+)", lambda flag: flag[1].replace("-", "_"), message)
+
+
+def read_options(entry: DataEntry) -> ReadOptions:
+    keys = {field.name for field in fields(ReadOptions)} & DataEntry.model_fields.keys()
+    options = {key: getattr(entry, key) for key in keys}
+    options["long"] = entry.long and (entry.long.series, entry.long.value)
+    return ReadOptions(**options)
+
+
+def prepared(entry: DataEntry, data: Dataset) -> Dataset:
+    return (
+        data.between(entry.start, entry.end)
+        .without_gaps(entry.missing)
+        .transformed(entry.transform)
+    )
+
+
+def fit_process(fit: Fit) -> tuple[Process, Array, tuple[str, ...]]:
+    """The process, its centred residuals, and what the reader noted."""
+    found: dict[str, Array] = {}
+
+    def keep(fits: LagFits) -> int:
+        found.update(lags=fits.coefficients(fit.order), residuals=fits.residuals(fit.order))
+        return 0
+
+    with blamed_on(fit.source):
+        data = prepared(fit, read_dataset(str(Path(fit.source).expanduser()), read_options(fit)))
+        try:
+            select_order(data.frame, fit.order, criteria=keep, trend="c")
+        except InputError as error:
+            raise InputError(str(error).replace("max_order=", "order: ")) from None
+    if not is_stable(radius := spectral_radius(found["lags"])):
+        raise InputError(
+            f"the fit is unstable (its largest root is {radius:.4g}), so it cannot be simulated. "
+            "Add transform: [diff], or lower the order."
+        )
+    process = Process(coefficients=_rounded(found["lags"]).tolist(), dimension=data.frame.shape[1])
+    return process, _rounded(found["residuals"]), data.notes
+
+
+def _rounded(values: Array) -> Array:
+    """To single precision, so that the machines of a cluster agree on every digit."""
+    mantissas, exponents = np.frexp(values)
+    return np.ldexp(mantissas.astype(np.float32).astype(np.float64), exponents)

@@ -1,1 +1,0 @@
-"""Processes and least squares: arrays in, arrays out."""

@@ -1,0 +1,98 @@
+"""The body of a long, regular text file, through Arrow's parser.
+
+The layout comes from the file's two ends, by the same rules as for any file. Arrow then reads the
+rows between them strictly, and whatever surprises it sends the whole file the general way.
+"""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from varorder.data.grid import HEAD, TAIL, Table
+from varorder.data.numbers import is_missing
+from varorder.data.table import Column, ReadOptions, require_size
+
+LONG_FILE = 4 * (HEAD + TAIL)  # lines
+_PLAIN = r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+_EITHER_MARK = r"-?[1-9]\d{0,2}\.\d{3}|-?\d+"
+_DECIMAL_DATE = r"\d{4}\.\d\d?|\d\d?\.\d{4}"  # its text says more than its value
+_ISO = r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?"
+
+
+class Ends:
+    """A file's first and last lines, each with its number and where it starts."""
+
+    def __init__(self, content: bytes) -> None:
+        self.lines = content.count(b"\n") + (not content.endswith(b"\n"))
+        self.starts, start, stop = {self.lines + 1: len(content)}, 0, len(content) - 1
+        for number in range(1, 2 * HEAD + 2):
+            self.starts[number], start = start, content.find(b"\n", start) + 1
+        for number in range(self.lines, self.lines - TAIL, -1):
+            stop = content.rfind(b"\n", 0, stop)
+            self.starts[number] = stop + 1
+        self.numbers = [*range(1, 2 * HEAD + 1), *range(self.lines - TAIL + 1, self.lines + 1)]
+        self.sample = content[: self.starts[2 * HEAD + 1]] + content[stop + 1 :]
+
+
+def read_body(
+    content: bytes, ends: Ends, table: Table, delimiter: str, options: ReadOptions
+) -> pd.DataFrame | None:
+    """``table`` was found in the ends. None if the rest is not like them."""
+    first, last = table.body.numbers[[0, -1]].tolist()
+    regular = [number for number in ends.numbers if first <= number <= last]
+    if table.body.numbers.tolist() != regular or last <= 2 * HEAD or np.ptp(table.body.widths):
+        return None
+    width, columns = int(table.body.widths[0]), table.columns(options)
+    require_size(last - first + 1, width)
+    samples = {name: table.body.column(place) for name, place in columns.items()}
+    gaps = {
+        cell
+        for one in samples.values()
+        for cell in one[is_missing(one) | one.isin(options.na or [])]
+    }
+    kinds = {
+        str(columns[name]): _kind(one[~one.isin(gaps)], name, delimiter, options)
+        for name, one in samples.items()
+    }
+    body = pa.py_buffer(content)[ends.starts[first] : ends.starts[last + 1]]
+    try:
+        read = csv.read_csv(
+            body,
+            csv.ReadOptions(column_names=list(map(str, range(width)))),
+            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            csv.ConvertOptions(
+                column_types=kinds,
+                include_columns=list(kinds),
+                null_values=["", "NA", "NaN", *gaps],
+            ),
+            memory_pool=pa.system_memory_pool(),
+        )
+    except pa.ArrowException:
+        return None
+    if len(read) != last - first + 1:
+        return None
+    frame = read.rename_columns(list(columns)).to_pandas(
+        split_blocks=True, self_destruct=True, memory_pool=pa.system_memory_pool()
+    )
+    for name in (name for name in frame if frame[name].dtype.kind == "O"):
+        frame[name] = frame[name].str.strip()
+    # Only the general way tells an empty row, which is skipped, from a row of missing values.
+    if (frame.isna() | (frame == "")).all(axis=1).any() and len(gaps - {""}) == 0:
+        return None
+    result: pd.DataFrame = frame.set_axis(pd.RangeIndex(first, last + 1))
+    return result
+
+
+def _kind(sample: Column, name: str, delimiter: str, options: ReadOptions) -> pa.DataType:
+    if sample.empty or (options.date_format and not sample.str.contains(".", regex=False).any()):
+        return pa.string()
+    if sample.str.fullmatch(_ISO).all():
+        return pa.timestamp("us")
+    mark_is_known = (
+        delimiter == "," or options.decimal or not sample.str.fullmatch(_EITHER_MARK).all()
+    )
+    is_label = name == options.group or name == (options.long or [None])[0]
+    is_number = sample.str.fullmatch(_PLAIN).all() and mark_is_known and options.decimal != ","
+    is_date = sample.str.fullmatch(_DECIMAL_DATE).all()
+    return pa.float64() if is_number and not (is_label or is_date) else pa.string()

@@ -1,0 +1,113 @@
+"""Numbers that stand for a missing value, such as -99.99: never used without the user's word."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from varorder.exceptions import InputError
+from varorder.fitting.linalg import Array
+
+_SENTINELS = r"9{3,}[0-8]?|8{4,}|7{4,}|123456(789?)?|3276[78]|65535|214748364[78]|4294967295"
+_FEWEST_DISTINCT = 5  # a dummy or a rating has no range for a value to stand apart from
+
+
+def without_codes(frame: pd.DataFrame, na: Sequence[str]) -> pd.DataFrame:
+    """Empty the cells that ``--na`` names. Unless it has "none", stop at any other likely code."""
+    codes = [code for code in map(_as_number, na) if code is not None]
+    for name in frame.columns:
+        values = frame[name].to_numpy()
+        with np.errstate(over="ignore"):
+            singles = np.array(codes, dtype=np.float32).astype(np.float64)  # as Stata stores them
+        if (
+            codes
+            and (
+                named := np.isin(
+                    values, [*codes, *singles[singles % 1 != 0], *singles[abs(singles) > 1e15]]
+                )
+            ).any()
+        ):
+            frame[name] = values = np.where(named, np.nan, values)
+        if "none" not in map(str.lower, na) and (code := likely_code(values)) is not None:
+            shown, rows = (
+                f"{code:.7g}" if code % 1 or abs(code) > 1e15 else f"{code:.0f}",
+                frame.index[values == code],
+            )
+            shown = (
+                shown
+                if float(shown) in (code, float(np.float32(code))) or np.float32(shown) == code
+                else repr(code)
+            )
+            raise CodeError(
+                f'column "{name}" has {shown} in {len(rows)} row(s), first at row '
+                f"{rows[0]}. It looks "
+                f"like a code for a missing value. If so, use --na {shown}; if it is "
+                f"real, --na none."
+            )
+    return frame
+
+
+class CodeError(InputError):
+    pass
+
+
+def _as_number(text: str) -> float | None:
+    try:
+        number = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return None
+    return number if np.isfinite(number) else None
+
+
+def likely_code(column: Array) -> float | None:
+    values, counts = np.unique(column[np.isfinite(column)], return_counts=True)
+    if len(values) <= _FEWEST_DISTINCT:
+        stands_out = len(values) > 1 and abs(values).max() > 50 * np.sort(abs(values))[-2] > 0
+        extreme = float(values[abs(values).argmax()]) if stands_out else 0
+        return extreme if re.fullmatch(_SENTINELS, _digits(extreme)) else None
+    # Codes come in families, such as -999 and -99.99, and must not hide one another.
+    suspects = [place for place in _suspects(counts) if _is_round(values[place])]
+    strong = [place for place in suspects if _is_sentinel(values[place])]
+    for place in suspects:
+        rest = np.delete(values, [place, *strong])
+        if len(rest) > 2 and _stands_apart(float(values[place]), int(counts[place]), rest, counts):
+            return float(values[place])
+    return None
+
+
+def _suspects(counts: np.ndarray) -> Iterator[int]:
+    """The places of the extreme values, and of the most frequent one."""
+    last = len(counts) - 1
+    yield from dict.fromkeys([0, last, 1, last - 1, int(counts.argmax())])
+
+
+def _digits(value: float) -> str:
+    text = f"{abs(value):.10g}" if value % 1 == 0 and abs(value) < 1e10 else f"{abs(value):.7g}"
+    return text.split("e")[0].replace(".", "").strip("0")
+
+
+def _is_sentinel(value: float) -> bool:
+    return abs(value) > 9 and (abs(value) >= 1e19 or bool(re.fullmatch(_SENTINELS, _digits(value))))
+
+
+def _is_round(value: float) -> bool:
+    """Zero is no code, and nor is a lower bound just above it."""
+    is_plain = len(_digits(value)) <= 2 or len(set(_digits(value))) == 1
+    return _is_sentinel(value) or (is_plain and not -1 < value < 9)
+
+
+def _stands_apart(value: float, count: int, rest: Array, counts: np.ndarray) -> bool:
+    gap, spread = max(rest[0] - value, value - rest[-1]), rest[-1] - rest[0]
+    if abs(value) >= 1e19:
+        return bool(abs(value) > 1000 * abs(rest).max())
+    if _is_sentinel(value):
+        piled_up = count >= 3 and count > 5 * np.sort(counts)[-2] and abs(value) > 99
+        return bool(piled_up or gap > spread * (0.1 if value < 0 or count > 1 else 1))
+    if 0 < value < rest[0]:
+        return False
+    impossible = value < 0 <= rest[0] and gap > 20 * np.median(np.diff(rest))
+    if count > 1:
+        return bool(gap > spread or (impossible and count > 2))
+    nines = set(_digits(value)) == {"9"}
+    return bool(gap > spread * (2 if nines else 10) and (nines or value < 0))

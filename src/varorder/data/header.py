@@ -1,0 +1,108 @@
+"""Where a table's data start, and which of the rows above them name the columns."""
+
+import re
+
+import numpy as np
+
+from varorder.data.cells import Kinds
+from varorder.exceptions import InputError
+
+RULE = r"-{3,}|={3,}|_{3,}|:?-{3,}:?"
+_NO_NAME = rf"{RULE}|[(\[].*[)\]]|\d+[dns]|"  # rules, units, and the formats of USGS files
+_TIME_LABEL = r"(?i).*(date|time|period|year|month|quarter|day|obs).*"
+_TITLE_ROWS = 10
+_MOST_ROWS = 40
+
+
+def given_rows(header: str | None) -> range | None:
+    """The file's rows that ``--header`` names: empty for none, and None if it is not given."""
+    if header is None:
+        return None
+    if header.strip().lower() == "none":
+        return range(0)
+    found = re.fullmatch(r"([1-9]\d{0,8})(?:[-,]([1-9]\d{0,8}))?", header.replace(" ", ""))
+    if not (found and (rows := range(int(found[1]), int(found[2] or found[1]) + 1))):
+        raise InputError(
+            f'--header is "{header}". Give a row, counted from 1; rows as in 1-2; or none.'
+        )
+    return rows
+
+
+def first_data_row(head: Kinds, may_be_header: bool) -> int:
+    columns = head.valued.sum()
+    enough = 2 * (head.filled & head.valued).sum(axis=1) >= columns
+    clean = (head.words == 0) & (head.values > 0) & enough
+    # A date or a number in the title is not data: the first header comes after it.
+    headers = np.flatnonzero(head.words[:_TITLE_ROWS] == columns)
+    title = slice(headers[0] if len(headers) and columns > 1 else 0)
+    if not head.filled[title][:, head.valued].all(axis=1).any():
+        clean[title] = False
+    if head.dated[0] and may_be_header:  # codes or dates under the names, with no time of their own
+        clean &= head.filled[:, 0] | (np.arange(len(clean)) > head.date[:, 0].argmax())
+    if not clean.any():
+        raise InputError(
+            "no rows of numbers were found. Give a table with one row for each time and one "
+            "column for each series, or say how it is split with --delimiter."
+        )
+    start = int(clean.argmax())
+    if may_be_header and _counts_columns(head, start):
+        return start + 1
+    # A row with a stray word or with gaps is still data, and must not pass for a title.
+    while start and _is_damaged_data(head, start - 1):
+        start -= 1
+    return start
+
+
+def _counts_columns(head: Kinds, row: int) -> bool:
+    """Whether the row is pandas' default header: 0, 1, 2, ..."""
+    cells = [cell for cell in head.cells[row].tolist() if cell]
+    whole = all(re.fullmatch(r"-?\d*", cell) for cell in head.cells[row + 1 :, -1].tolist())
+    return cells == [str(position) for position in range(len(cells))] and not whole
+
+
+def _is_damaged_data(head: Kinds, row: int) -> bool:
+    values, words = head.values[row], head.words[row]
+    if head.dated.any():
+        is_title = head.filled[row].sum() == 1 and not row
+        return bool(
+            head.date[row, head.dated].any() and head.filled[row].sum() > words and not is_title
+        )
+    under_header = row > 0 and head.words[row - 1] == head.valued.sum()
+    mostly_values = values >= words and head.filled[row].sum() > 1
+    return bool((under_header or mostly_values) if values else not words)
+
+
+def header_rows(head: Kinds, start: int) -> list[int]:
+    """The row above the data that tells most columns apart, with others if it alone cannot."""
+    above, series = range(max(start - _MOST_ROWS, 0), start), head.series
+
+    def distinct(rows: list[int]) -> int:
+        cells = joined([head.cells[row].tolist() for row in rows])
+        return len({one for one in np.array(cells)[series] if not re.fullmatch(_NO_NAME, one)})
+
+    def rank(row: int) -> tuple[object, ...]:
+        labels = " ".join(head.cells[row, head.dated].tolist())
+        gaps = head.grid.numbers[start - 1] - head.grid.numbers[row] - (start - 1 - row)
+        is_words = head.text[row, series].mean() > 0.5
+        is_comment = head.cells[row, 0].startswith(("#", "%")) and row < start - 1
+        named_time = bool(re.fullmatch(_TIME_LABEL, labels))
+        return is_words, not is_comment, distinct([row]), named_time, -gaps, -row
+
+    named = [row for row in above if 2 * distinct([row]) >= series.sum()]
+    levels = [row for row in above if head.text[row, series].any() and distinct([row]) > 1]
+    best = [max(named, key=rank)] if named else []
+    if not best or distinct(best) < series.sum():
+        neighbours = (
+            levels[i : i + size] for size in (2, 3) for i in range(len(levels) - size + 1)
+        )
+        return next((rows for rows in neighbours if distinct(rows) == series.sum()), best)
+    return best
+
+
+def joined(rows: list[list[str]]) -> list[str]:
+    """One name a column. A blank in an upper row continues the merged cell to its left."""
+    upper = [row.copy() for row in rows[:-1]]
+    for row in upper:
+        for place in range(2, len(row)):
+            row[place] = row[place] or row[place - 1]
+    return [" ".join(filter(None, parts)) for parts in zip(*upper, rows[-1], strict=True)]

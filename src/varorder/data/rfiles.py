@@ -1,0 +1,81 @@
+"""R's .rda, .RData and .rds files."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from rdata import conversion, parser
+
+from varorder.exceptions import InputError
+
+
+def r_objects(content: bytes) -> dict[str, Callable[[], pd.DataFrame]]:
+    """Each is converted by itself, so that a function or a model beside the data does no harm."""
+    several = content.startswith(b"RD")
+    parsed = parser.parse_data(content, extension=".rda" if several else ".rds")
+
+    def convert(node: Any) -> Any:
+        return conversion.convert(
+            parser.RData(parsed.versions, parsed.extra, node), _CLASSES, default_encoding="utf-8"
+        )
+
+    def table(node: Any) -> pd.DataFrame:
+        return _frame(convert(node))
+
+    objects, node = dict[str, Any](), parsed.object
+    if not several:
+        objects["data"] = node
+    while several and node.info.type == parser.RObjectType.LIST:
+        objects[str(convert(node.tag))], node = node.value
+    # R hides the names that start with a dot, such as .Random.seed.
+    return {name: partial(table, one) for name, one in objects.items() if not name.startswith(".")}
+
+
+def _frame(value: Any) -> pd.DataFrame:
+    if hasattr(value, "to_pandas"):  # a matrix with names
+        return pd.DataFrame(value.to_pandas()).rename_axis(index=None, columns=None)
+    if isinstance(value, pd.DataFrame):
+        return value
+    if isinstance(value, np.ndarray) and value.ndim <= 2:
+        return pd.DataFrame(value).rename(columns=lambda _: "")
+    raise InputError("the R object is not a data frame, a matrix or a series. Save one of those.")
+
+
+def _data_frame(columns: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
+    """A column may be a matrix, as from scale() or cbind()."""
+    flat = {}
+    for name, column in columns.items():
+        if np.ndim(column) == 2:
+            parts = _frame(column)
+            for place, (label, part) in enumerate(parts.items(), start=1):
+                flat[f"{name}.{label or place}" if parts.shape[1] > 1 else name] = part.to_numpy()
+        else:
+            flat[name] = column.to_numpy() if hasattr(column, "to_pandas") else column
+    frame: pd.DataFrame = conversion.dataframe_constructor(flat, attributes)
+    return frame
+
+
+def _integer64(bits: Any, attributes: Mapping[str, Any]) -> Any:
+    whole = np.ascontiguousarray(bits, dtype=np.float64).view(np.int64)
+    return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
+
+
+def _times(unit: Any, values: Any, attributes: Mapping[str, Any]) -> Any:
+    return pd.to_datetime(np.ma.filled(values.astype(float), np.nan), unit=unit).to_numpy()
+
+
+def _indexed(values: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
+    return _frame(values).set_axis(pd.Index(np.asarray(attributes["index"]), name="time"))
+
+
+_CLASSES: dict[Any, Any] = {
+    **conversion.DEFAULT_CLASS_MAP,
+    "data.frame": _data_frame,
+    "integer64": _integer64,
+    "Date": partial(_times, "D"),
+    "POSIXct": partial(_times, "s"),
+    **dict.fromkeys(["ts", "mts"], lambda values, _: values),
+    **dict.fromkeys(["xts", "zoo"], _indexed),
+}

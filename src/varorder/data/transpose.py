@@ -1,0 +1,61 @@
+"""Tables whose time runs across the columns."""
+
+import re
+
+import numpy as np
+
+from varorder.data.cells import Grid, Kinds, as_text
+from varorder.data.dates import is_date
+
+_YEAR = (
+    r"(?:[XFY]|YR|FY)?((?:1[5-9]|2[01])\d\d)(?: ?\[YR\d{4}\])?"  # as R and the World Bank write it
+)
+_ROWS_SEARCHED = 30
+_FEWEST_TIMES = 6
+
+
+def times_across(cells: list[str]) -> dict[int, str]:
+    """Each time by its column, if the row is mostly dates or evenly spaced years."""
+    filled = sum(map(bool, cells))
+    years = {i: found[1] for i, cell in enumerate(cells) if (found := re.fullmatch(_YEAR, cell))}
+    steps = np.diff([int(year) for year in years.values()])
+    step = np.median(steps) if len(years) >= max(_FEWEST_TIMES, filled / 2) else 0
+    if 0 < abs(step) <= 10 and (steps == step).mean() > 0.8:
+        return years
+    if filled < _FEWEST_TIMES or not is_date(as_text(cells[:40])).any():
+        return {}
+    dates = {int(i): cells[i] for i in np.flatnonzero(is_date(as_text(cells)))}
+    return dates if len(set(dates.values())) == len(dates) >= max(_FEWEST_TIMES, filled / 2) else {}
+
+
+def upright(grid: Grid, asked: bool | None, notes: list[str]) -> Grid:
+    """The grid with a row for each time."""
+    if asked is False:
+        return grid
+    head = Kinds(grid[: 4 * _ROWS_SEARCHED])
+    if not asked and head.dated[:3].any():
+        return grid
+    for row in range(min(_ROWS_SEARCHED, len(grid) - 1)):
+        if times := times_across(grid.cells[row].tolist()):
+            notes.append(
+                f"Time runs across row {grid.numbers[row]}, so each row below it is a series, and "
+                "messages count the columns as rows. Use --no-transpose if that is wrong."
+            )
+            return _turned(grid[row + 1 :], times)
+    if not asked:
+        return grid
+    full = grid[2 * (grid.cells != "").sum(axis=1) > grid.cells.shape[1]]
+    return Grid.of(enumerate(full.cells.T.tolist(), start=1))
+
+
+def _turned(below: Grid, times: dict[int, str]) -> Grid:
+    columns = list(times)
+    below = below[(below.cells[:, columns] != "").any(axis=1)]
+    labels = below.cells[:, : columns[0]].T.tolist()
+    varying = [one for one in labels if len(set(one)) > 1] or labels[:1]
+    distinct = [one for one in varying if len(set(one)) == len(one) and all(one)]
+    names = distinct[0] if distinct else [" ".join(one) for one in zip(*varying[::2], strict=True)]
+    rows = [
+        (column + 1, [time, *below.cells[:, column].tolist()]) for column, time in times.items()
+    ]
+    return Grid.of([(columns[0], ["time", *names]), *rows])

@@ -1,0 +1,110 @@
+"""Every order's least-squares fit from one Cholesky factor.
+
+The factor is that of the rows which all orders share, and its leading blocks are the lower
+orders. A fit that starts earlier owns a few more rows. With U their regressors solved against
+the factor and E their errors under the shared fit, they add ``E'(I + UU')⁻¹E`` to the residual
+cross-product.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from varorder.fitting.design import LagDesign
+from varorder.fitting.linalg import Array, Indices, diagonal, invert_lower, solve_triangular
+
+# Rounding in a Gram matrix reaches the residuals multiplied by one over its smallest pivot.
+_SMALLEST_SAFE_PIVOT = 1e-4
+_GROUP_CELLS = 40_000
+
+
+class UnsafeGramError(ArithmeticError):
+    """The Gram matrix has lost too many digits to be trusted."""
+
+
+def safe_cholesky(gram: Array, scale: Array) -> Array:
+    """``scale`` is each column's sum of squares, against which its pivot is judged."""
+    try:
+        factor = np.linalg.cholesky(gram)
+    except np.linalg.LinAlgError:
+        raise UnsafeGramError from None
+    require_safe(diagonal(factor) ** 2, scale)
+    return factor
+
+
+def require_safe(pivots: Array, scale: Array) -> None:
+    if not (pivots > _SMALLEST_SAFE_PIVOT * scale).all():
+        raise UnsafeGramError
+
+
+def nested_products(factor: Array, d: int, k: int) -> Array:
+    """(..., depth + 1, k, k): each order's residual cross-product on the factor's own rows.
+
+    At order p it is the sum of what the lags past p would explain, and of what none does.
+    """
+    blocks = factor[..., -k:, d:].mT.reshape(*factor.shape[:-2], -1, k, k)
+    tails: Array = (blocks.mT @ blocks.copy())[..., ::-1, :, :].cumsum(axis=-3)
+    return tails[..., ::-1, :, :]
+
+
+class _Update(NamedTuple):
+    """What the early rows change, for a group of fits along axis -3."""
+
+    fits: slice
+    regressors: Array
+    errors: Array
+    gain: Array
+
+
+class GramFits:
+    """Fits of ``orders[i]`` on the rows from time ``starts[i]``; both ascend."""
+
+    def __init__(
+        self, design: LagDesign, gram: Array, scale: Array, orders: Indices, starts: Indices
+    ) -> None:
+        self._factor = factor = safe_cholesky(gram, scale)
+        size, early = design.predictors, design.early_rows
+        self._orders, self._starts, self._fixed = orders, starts, design.d
+        self._widths = design.d + design.k * orders
+        self._triangle = factor[..., :size, :size]
+        self._targets = np.ascontiguousarray(factor[..., None, size:, :].mT)
+        self._early_targets = early[..., None, :, size:]
+        self._early = solve_triangular(self._triangle, early[..., :size].mT, lower=True)
+
+    def _updates(self) -> Iterator[_Update]:
+        """Replicates fill the arrays of a batch; a lone series fills them with its orders."""
+        early = self._early[..., None, :, :]
+        identity = np.eye(early.shape[-1])
+        step = 1 if early.ndim > 3 else max(1, _GROUP_CELLS // max(early.size, 1))
+        for first in range(0, len(self._starts), step):
+            fits = slice(first, first + step)
+            widths, starts = self._widths[fits], self._starts[fits]
+            regressors = early[..., : widths[-1], starts[0] :]
+            targets = self._early_targets[..., starts[0] :, :]
+            if step > 1:
+                owned = (np.arange(starts[0], early.shape[-1]) >= starts[:, None])[..., None]
+                used = (np.arange(widths[-1]) < widths[:, None])[..., None]
+                regressors = regressors * (used & owned.mT).astype(np.float64)
+                targets = targets * owned
+            errors = targets - regressors.mT @ self._targets[..., : widths[-1], :]
+            kernel = regressors.mT @ regressors.copy()  # a copy avoids NumPy's slow small syrk
+            kernel += identity[starts[0] :, starts[0] :]
+            yield _Update(fits, regressors, errors, np.linalg.solve(kernel, errors))
+
+    def residual_roots(self) -> Array:
+        """(..., fits, k, k): lower Cholesky factors of the residual cross-products."""
+        k = self._targets.shape[-1]
+        products = nested_products(self._factor, self._fixed, k)[..., self._orders, :, :]
+        for update in self._updates():
+            products[..., update.fits, :, :] += update.errors.mT @ update.gain
+        return np.linalg.cholesky(products)
+
+    def coefficients(self) -> Iterator[Array]:
+        """Each fit's (..., k, predictors) matrix, over its own predictors only."""
+        inverse = invert_lower(self._triangle)
+        for update in self._updates():
+            fitted = update.gain.mT @ update.regressors.mT
+            fitted += self._targets[..., : fitted.shape[-1], :].mT
+            for index, width in enumerate(self._widths[update.fits]):
+                yield fitted[..., index, :, :width] @ inverse[..., :width, :width]

@@ -1,0 +1,162 @@
+"""The page that says which criterion to use for what, and where each loses."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varorder.presentation.markup import Figures, Marked, markdown
+from varorder.presentation.pages import by_name, read_all, render
+from varorder.presentation.specs import Page
+from varorder.presentation.words import Words, number
+
+_FOUR = ["aic", "bic", "hq", "mic"]
+_PAPER = ["diagonal", "correlated", "mixture"]
+_TIE = 2  # standard errors
+
+
+def write_page(page: Page, template: Path, files: Sequence[Path], output: Path) -> None:
+    tables, words = read_all(by_name(files)), page.words
+    board, draws = tables["leaderboard"], tables["robustness/summary"]
+    cells = draws.pivot_table(
+        "accuracy", ["study", "process", "errors", "n"], "criterion", sort=False
+    )
+    scores = board.set_index(["family", "criterion"])
+    chosen, curves = tables["leaderboard/applications"], tables["leaderboard/forecast_errors"]
+    render(
+        template,
+        output,
+        accuracy=scores["accuracy"].unstack().to_dict("index"),
+        regret=scores["worst_regret"].unstack().to_dict("index"),
+        excess=scores["excess_mse"].unstack().to_dict("index"),
+        families=markdown(
+            ["Family", "Most accurate", "Lowest excess MSE"], _family_rows(board, words)
+        ),
+        losses=markdown(
+            [
+                "Criterion",
+                "Mean accuracy",
+                "Furthest behind in",
+                "By",
+                "Forecasts worst in",
+                "Excess MSE over the best",
+            ],
+            _loss_rows(board, words),
+        ),
+        draws=draws["draw"].nunique(),
+        grid=_on_the_grid(cells),
+        switching=_by(
+            cells[cells.index.isin(["switching", "switching_large"], "study")],
+            "n",
+            ["mic", "mic-w", "bf", "bf-shifts"],
+            words,
+        ),
+        errors=_by(
+            cells[cells.index.isin([*_PAPER, "student_t", "garch"], "study")],
+            "errors",
+            [*_FOUR, "mic-w", "bf", "bf-shifts"],
+            words,
+        ),
+        calibration=_calibration(tables["leaderboard/calibration"]),
+        real=markdown(
+            ["Criterion", *dict.fromkeys(chosen["application"])], _real_rows(chosen, curves, words)
+        ),
+    )
+
+
+def _leaders(rows: pd.DataFrame, measure: str, sign: int, words: Words) -> Marked:
+    """The best, and those that the errors cannot tell from it."""
+    rows = rows.dropna(subset=measure).sort_values(measure, ascending=sign < 0)
+    if rows.empty:
+        return Marked("no true order")
+    best, errors = rows.iloc[0], rows[f"{measure}_se"]
+    close = (rows[measure] - best[measure]).abs() <= _TIE * (errors**2 + errors.iloc[0] ** 2) ** 0.5
+    names = ", ".join(words.of("criterion", name) for name in rows.loc[close, "criterion"])
+    return Marked(f"{names} ({best[measure]:{'.2f' if sign > 0 else '.3f'}})")
+
+
+def _family_rows(board: pd.DataFrame, words: Words) -> Iterator[list[object]]:
+    for family, rows in board.groupby("family", sort=False):
+        leaders = _leaders(rows, "accuracy", 1, words), _leaders(rows, "excess_mse", -1, words)
+        yield [Marked(words.of("study", family)), *leaders]
+
+
+def _loss_rows(board: pd.DataFrame, words: Words) -> Iterator[list[object]]:
+    accuracy, excess = (
+        board.pivot_table(one, "criterion", "family") for one in ("accuracy", "excess_mse")
+    )
+    behind, ratio = accuracy.max() - accuracy, excess / excess.min()
+    for name, mean in accuracy.mean(axis=1).sort_values(ascending=False).items():
+        gaps, ratios = behind.T[name], ratio.T[name]
+        yield [
+            Marked(words.of("criterion", name)),
+            Figures(f"{mean:.2f}"),
+            Marked(words.of("study", gaps.idxmax())),
+            Figures(f"{gaps.max():.2f}"),
+            Marked(words.of("study", ratios.idxmax())),
+            Figures(f"{ratios.max():.2f}×"),
+        ]
+
+
+def _on_the_grid(cells: pd.DataFrame) -> dict[str, Any] | None:
+    grid = cells[cells.index.isin(_PAPER, "study")]
+    if grid.empty or not {*_FOUR, "bf", "bf-shifts"} <= set(grid):
+        return None
+    best = grid[_FOUR].max(axis=1)
+    regret = best - grid["bf"]
+    worst = dict(zip(grid.index.names, grid.index[int(regret.argmax())], strict=True))
+    return {
+        "cells": len(grid),
+        "mean": grid.mean().to_dict(),
+        "best": best.mean(),
+        "regret": regret.max(),
+        "worst": worst,
+    }
+
+
+def _by(cells: pd.DataFrame, key: str, criteria: list[str], words: Words) -> str:
+    means = cells.groupby(key, sort=False).mean().reindex(columns=criteria).dropna(axis=1)
+    header = [
+        "n" if key == "n" else "Errors",
+        *(Marked(words.of("criterion", one)) for one in means),
+    ]
+    rows = (
+        [
+            Figures(number(value)) if key == "n" else Marked(words.of(key, value)),
+            *(Figures(f"{one:.2f}") for one in row),
+        ]
+        for value, *row in means.itertuples()
+    )
+    return markdown(header, rows)
+
+
+def _calibration(table: pd.DataFrame) -> dict[str, Any]:
+    def pooled(rows: pd.DataFrame) -> "pd.Series[float]":
+        shares = rows[["probability", "accuracy", "under"]]
+        return pd.Series(np.average(shares, axis=0, weights=rows["series"]), shares.columns)
+
+    moving = table["family"] == "switching"
+    rows = [
+        [f"from {lowest:g}", int(one["series"].sum()), *(Figures(f"{x:.2f}") for x in pooled(one))]
+        for lowest, one in table[~moving].groupby("lowest")
+    ]
+    header = ["Its probability", "Series", "Mean probability", "Right", "Too few lags"]
+    return {
+        "table": markdown(header, rows),
+        "switching": dict(pooled(table[moving])) if moving.any() else None,
+    }
+
+
+def _real_rows(chosen: pd.DataFrame, curves: pd.DataFrame, words: Words) -> Iterator[list[object]]:
+    def cells(rows: pd.DataFrame) -> list[Figures]:
+        return [
+            Figures(f"{order} ({wmsfe:.3f})")
+            for order, wmsfe in zip(rows["order"], rows["wmsfe"], strict=True)
+        ]
+
+    for name, rows in chosen.groupby("criterion", sort=False):
+        yield [Marked(words.of("criterion", name)), *cells(rows)]
+    best = curves.loc[curves.groupby("application", sort=False)["wmsfe"].idxmin()]
+    yield ["Best in hindsight", *cells(best)]

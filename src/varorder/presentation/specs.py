@@ -1,0 +1,17 @@
+"""What the steps that write tables and pages are told."""
+
+from typing import Any
+
+from varorder.config.claims import Exhibit
+from varorder.fields import Section
+from varorder.presentation.words import Words
+
+
+class Record(Section):
+    words: Words
+    config: dict[str, Any]
+
+
+class Page(Section):
+    words: Words
+    exhibits: dict[str, Exhibit]

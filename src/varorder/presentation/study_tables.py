@@ -1,0 +1,157 @@
+"""A table for each study and measure, and the record of the run."""
+
+import html
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from varorder.files import write_text
+from varorder.fitting.linalg import Array
+from varorder.presentation.layouts import Cell, cells_of
+from varorder.presentation.markup import Figures, Marked, Table, html_page, html_table, write_tables
+from varorder.presentation.specs import Record
+from varorder.presentation.words import Words, number
+from varorder.selection.measures import SHARES
+from varorder.storage import read_metadata
+from varorder.study.cells import Cells, mean_and_error, read_cells
+
+_TIE = 2  # paired standard errors
+_CRITERIA_ACROSS = 4  # with their errors, more would not fit a page
+
+
+def describe_run(
+    record: Record, estimates: Path, config: Path, page: Path, outputs: Sequence[Path]
+) -> None:
+    """Tables named accuracy hold every study, and accuracy_STUDY holds one."""
+    studies: dict[str, list[_Row]] = {}
+    for block in read_cells(estimates):
+        rows = studies.setdefault(block.setting.study, [])
+        row = next((one for one in rows if one.holds(block)), None) or _Row(block)
+        rows += [row] * (not row.blocks)
+        row.blocks.append(block)
+    tables = {
+        f"accuracy_{name}": list(_tables(rows, record.words)) for name, rows in studies.items()
+    }
+    tables["accuracy"] = [table for group in tables.values() for table in group]
+    for output in outputs:
+        # A page of LaTeX is narrow, so there the criteria run over several tables.
+        parts = (
+            map(_narrow, tables[output.stem]) if output.suffix == ".tex" else [tables[output.stem]]
+        )
+        write_tables([table for part in parts for table in part], [output])
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    text = yaml.dump(
+        record.config, None, dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
+    write_text(config, text)
+    versions = list(read_metadata(estimates)["versions"].items())
+    content = [html_table(Table("Versions", ["Package", "Version"], versions))]
+    content.append(f"<p>Resolved config</p><pre>{html.escape(text)}</pre>")
+    write_text(page, html_page("Config and versions", content))
+
+
+class _Row:
+    """One cell, over all its draws."""
+
+    def __init__(self, first: Cells) -> None:
+        self.setting, self.n = first.setting, first.n
+        self.cell: Cell = cells_of([first.setting])[0] | {"n": first.n}
+        self.blocks: list[Cells] = []
+
+    def holds(self, block: Cells) -> bool:
+        return block.setting is self.setting and block.n == self.n
+
+    def figures(self, measure: str) -> dict[str, tuple[float, float, bool, bool]]:
+        """By criterion: its mean and error, whether it ties with the best, and if it failed."""
+        values = np.concatenate([block.values(measure) for block in self.blocks])
+        mean, error = _over_draws(values, measure in SHARES)
+        ties = np.zeros(len(mean), dtype=bool)
+        if measure != "mean_order" and not np.isnan(mean).all():
+            best = np.nanargmax(mean if measure == "accuracy" else -mean)
+            gap, gap_error = _over_draws(values - values[..., best, None], False)
+            ties = abs(gap) <= _TIE * np.nan_to_num(gap_error)
+        failed = np.any([np.isnan(block.order).any(axis=(0, 1)) for block in self.blocks], axis=0)
+        return dict(
+            zip(self.setting.names, zip(mean, error, ties, failed, strict=True), strict=True)
+        )
+
+
+def _over_draws(values: Array, share: bool) -> tuple[Array, Array]:
+    means, errors = mean_and_error(values, share=share)
+    return means.mean(axis=0), np.sqrt((errors**2).mean(axis=0) / len(errors))
+
+
+def _tables(rows: Sequence[_Row], words: Words) -> Iterator[Table]:
+    first = rows[0].setting
+    has_truth = [row.setting.source.true_order is not None for row in rows]
+    measures = (
+        ["accuracy"] * any(has_truth) + first.measures + ["mean_order"] * (not all(has_truth))
+    )
+    criteria = list(dict.fromkeys(name for row in rows for name in row.setting.names))
+    keys = ["process", "errors", *first.values, "n"]
+    keys = [
+        key
+        for key in keys
+        if key == "n" or key in first.values or len({row.cell[key] for row in rows}) > 1
+    ]
+    where = "" if "process" in keys else f" on {words.of('process', first.source.process)}"
+    where += "" if "errors" in keys else f", with {words.phrases[first.source.errors]}"
+    header = [Marked("n" if key == "n" else words.axis(key)) for key in keys]
+    header += [Marked(words.of("criterion", name)) for name in criteria]
+    counts = " or ".join(f"{one:,}" for one in sorted({row.setting.replicates for row in rows}))
+    for measure in measures:
+        found = [row.figures(measure) for row in rows]
+        sizes = [
+            abs(one[0]) for cells in found for one in cells.values() if 0 < abs(one[0]) < math.inf
+        ]
+        digits = (
+            3
+            if measure in SHARES
+            else min(max(2, 2 - math.floor(math.log10(min(sizes, default=1)))), 5)
+        )
+        body = [
+            [_key_cell(words, key, row.cell[key]) for key in keys]
+            + [_number_cell(cells.get(name), digits) for name in criteria]
+            for row, cells in zip(rows, found, strict=True)
+        ]
+        caption = (
+            f"{words.of('measure', measure)}{where} (study {first.study}), over {counts} replicates"
+        )
+        caption += f" of each of {first.draws} draws" * (first.draws > 1)
+        caption += ". Standard errors are in parentheses."
+        if measure != "mean_order":
+            caption += (
+                " Bold marks a row's best, and those within two paired standard errors of it."
+            )
+        if any(one[3] for cells in found for one in cells.values()):
+            treatment = "count as misses" if measure in SHARES else "are left out"
+            caption += f" † The criterion failed on some series, which {treatment}."
+        yield Table(Marked(caption), header, body, f"{measure}-{first.study}")
+
+
+def _key_cell(words: Words, key: str, value: object) -> object:
+    return Marked(words.of(key, value)) if isinstance(value, str) else Figures(number(value))
+
+
+def _number_cell(found: tuple[float, float, bool, bool] | None, digits: int) -> Figures:
+    if found is None or np.isnan(found[0]):
+        return Figures("–", "†" * bool(found and found[3]))
+    mean, error, ties, failed = found
+    style = f"z.{digits}{'f' if abs(mean) < 1e6 else 'e'}"
+    after = f" ({error:{style}})" * bool(np.isfinite(error)) + "†" * bool(failed)
+    return Figures(f"{mean:{style}}".replace("-", "−"), after, bool(ties))
+
+
+def _narrow(table: Table) -> Iterator[Table]:
+    keys = next(place for place, cell in enumerate(table.header) if cell == Marked("n")) + 1
+    criteria = len(table.header) - keys
+    across = -(-criteria // -(-criteria // _CRITERIA_ACROSS))
+    for first in range(keys, len(table.header), across):
+        header, *rows = (
+            [*row[:keys], *row[first : first + across]] for row in [table.header, *table.rows]
+        )
+        part = Table("Continued, for further criteria.", header, rows)
+        yield table._replace(header=header, rows=rows) if first == keys else part

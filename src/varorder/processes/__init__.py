@@ -1,0 +1,1 @@
+"""What is simulated: processes, error kinds and random streams."""

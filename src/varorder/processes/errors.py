@@ -1,0 +1,387 @@
+"""The kinds of error that drive a simulated process. To add one, write its class and list it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
+
+from varorder.fields import Count, Label, Matrix, Number, Positive, Range, Section, Share
+from varorder.fitting.linalg import Array, Indices
+from varorder.processes.matrices import RandomCovariance
+from varorder.processes.process import checked_covariance
+
+Rng = np.random.Generator
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The drawn part of an error kind. Components are a mixture's parts, or the regimes."""
+
+    weights: Array  # (components,)
+    means: Array  # (components, k)
+    covariances: Array  # (components, k, k)
+
+    @classmethod
+    def single(cls, covariance: Array, mean: Array | float = 0) -> Self:
+        return cls(np.ones(1), np.zeros((1, len(covariance))) + mean, covariance[None])
+
+    @cached_property
+    def roots(self) -> Array:
+        """Standard normal rows times ``roots[c]`` have component c's covariance."""
+        return np.ascontiguousarray(np.linalg.cholesky(self.covariances).mT)
+
+    @cached_property
+    def is_standard(self) -> bool:
+        return bool((self.covariances == np.eye(self.k)).all())
+
+    @property
+    def k(self) -> int:
+        return int(self.means.shape[1])
+
+
+def _covariance_form(value: Any) -> str:
+    if isinstance(value, str):
+        return "<word>"
+    return "<random>" if isinstance(value, dict | RandomCovariance) else "<matrix>"
+
+
+Covariance = Annotated[
+    Annotated[Literal["identity", "random"], Tag("<word>")]
+    | Annotated[RandomCovariance, Tag("<random>")]
+    | Annotated[Matrix, Tag("<matrix>")],
+    Discriminator(_covariance_form),
+]
+
+
+def _drawn(covariance: Covariance, rng: Rng, k: int) -> Array:
+    if isinstance(covariance, RandomCovariance):
+        return covariance.draw(rng, k)
+    return np.eye(k) if covariance == "identity" else np.array(covariance, dtype=np.float64)
+
+
+class ErrorKind(Section):
+    """Settings, and what follows from them. Unless a kind says otherwise, it is Gaussian."""
+
+    label: Label | None = Field(default=None, exclude=True)
+    """How figures name these errors."""
+
+    phrase: ClassVar[str] = "{} errors"  # in titles
+    has_closed_form: ClassVar[bool] = True  # whether the covariance gives all second moments
+
+    def draw(self, rng: Rng, k: int) -> Structure:
+        raise NotImplementedError
+
+    def sample(self, rng: Rng, structure: Structure, steps: int) -> Array:
+        normals = rng.standard_normal((steps, structure.k))
+        return normals if structure.is_standard else normals @ structure.roots[0]
+
+    def innovation_covariance(self, structure: Structure) -> Array:
+        gaps = structure.means - self.mean(structure)
+        within = np.tensordot(structure.weights, structure.covariances, axes=1)
+        total: Array = within + (gaps.T * structure.weights) @ gaps
+        return total
+
+    def mean(self, structure: Structure) -> Array:
+        """The mean of what ``sample`` returns."""
+        return structure.weights @ structure.means
+
+    def add_intercepts(self, errors: Array, structure: Structure, n: int) -> None:
+        """A mean that moves, before the recursion. The last n of the rows are the sample."""
+
+    def add_levels(self, series: Array, structure: Structure) -> None:
+        """A mean that moves, after the recursion."""
+
+    def drift(self, structure: Structure, gain: Array, n: int, depth: int) -> Array | None:
+        """What a moving mean adds to the autocovariances of n rows; None if the mean is fixed."""
+        return None
+
+    def for_fit(self, residuals: Array) -> "ErrorKind":
+        """These errors, for a process that was fitted with these residuals."""
+        return self
+
+    @property
+    def is_white(self) -> bool:
+        return True
+
+    @property
+    def arrays_held(self) -> int:
+        """How many copies of a series' errors ``sample`` holds at once."""
+        return 1
+
+    @field_validator("covariance", "covariances", check_fields=False)
+    @classmethod
+    def _positive_definite(cls, given: Any, info: ValidationInfo) -> Any:
+        def checked(one: Any) -> Any:
+            if isinstance(one, list):
+                checked_covariance(one, len(one))
+            return RandomCovariance() if one == "random" else one
+
+        if info.field_name == "covariances" and given:
+            return [checked(one) for one in given]
+        return checked(given)
+
+    def dimensions(self) -> dict[str, set[int]]:
+        """The number of series that each explicit value implies, by key."""
+        lists = {key: getattr(self, key, None) or [] for key in ("means", "covariances")}
+        lists |= {key: [getattr(self, key, None)] for key in ("covariance", "variances")}
+        return {
+            key: {len(one) for one in values if isinstance(one, list)}
+            for key, values in lists.items()
+        }
+
+
+def _covariance_of(residuals: Array) -> Matrix:
+    covariance: Matrix = (residuals.T @ residuals / len(residuals)).tolist()
+    return covariance
+
+
+class _WithCovariance(ErrorKind):
+    covariance: Covariance = "identity"
+
+    def draw(self, rng: Rng, k: int) -> Structure:
+        return Structure.single(_drawn(self.covariance, rng, k))
+
+    def for_fit(self, residuals: Array) -> ErrorKind:
+        if isinstance(self.covariance, list):
+            return self
+        return self.model_copy(update={"covariance": _covariance_of(residuals)})
+
+
+class Diagonal(ErrorKind):
+    kind: Literal["diagonal"]
+    variances: Annotated[
+        Annotated[Positive, Tag("<one>")] | Annotated[list[Positive], Tag("<each>")],
+        Discriminator(lambda value: "<each>" if isinstance(value, list) else "<one>"),
+    ] = 1
+
+    def draw(self, rng: Rng, k: int) -> Structure:
+        return Structure.single(np.eye(k) * self.variances)
+
+    def for_fit(self, residuals: Array) -> ErrorKind:
+        if "variances" in self.model_fields_set:
+            return self
+        return Correlated(kind="correlated", label="Gaussian").for_fit(residuals)
+
+
+class Correlated(_WithCovariance):
+    kind: Literal["correlated"]
+    covariance: Covariance = "random"
+
+
+def _count_parts(model: type[Section], given: Any, count_key: str, list_keys: list[str]) -> Any:
+    """Take the number of components or regimes from the lists, and check that they agree."""
+    if not isinstance(given, dict):
+        return given
+    sizes = {key: len(given[key]) for key in list_keys if isinstance(given.get(key), list)}
+    count = given.get(count_key, next(iter(sizes.values()), model.model_fields[count_key].default))
+    for key, size in sizes.items():
+        if str(size) != str(count):
+            raise ValueError(
+                f"{key} has {size} entries for {count} {count_key}. Give one for each, "
+                f"or set {count_key}: {size}."
+            )
+    return {**given, count_key: count}
+
+
+class Mixture(_WithCovariance):
+    kind: Literal["mixture"]
+    components: Count = Field(default=5, le=100)
+    weights: list[Positive] | None = None
+    """Relative weights; equal by default."""
+    mean_range: Range = (-5, 5)
+    means: Matrix | None = None
+    """One vector a component, in place of drawn ones."""
+    covariance: Covariance = "random"
+    covariances: list[Covariance] | None = None
+    """One a component, in place of ``covariance``."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count(cls, given: Any) -> Any:
+        return _count_parts(cls, given, "components", ["weights", "means", "covariances"])
+
+    def draw(self, rng: Rng, k: int) -> Structure:
+        given = self.covariances or [self.covariance] * self.components
+        covariances = np.array([_drawn(one, rng, k) for one in given])
+        weights = np.array(self.weights or np.ones(self.components), dtype=np.float64)
+        weights /= weights.sum()
+        if self.means:
+            return Structure(weights, np.array(self.means), covariances)
+        means = rng.uniform(*self.mean_range, (self.components, k))
+        return Structure(weights, means - weights @ means, covariances)
+
+    def sample(self, rng: Rng, structure: Structure, steps: int) -> Array:
+        """A fresh component at every step."""
+        uniforms, k = rng.random(steps), structure.k
+        components = np.zeros(steps, dtype=np.intp)
+        for bound in structure.weights.cumsum()[:-1]:
+            components += uniforms >= bound
+        candidates = rng.standard_normal((steps, k)) @ structure.roots
+        errors = candidates.reshape(-1, k).take(components * steps + np.arange(steps), axis=0)
+        errors += structure.means.take(components, axis=0)
+        return errors
+
+    @property
+    def arrays_held(self) -> int:
+        return self.components
+
+
+class Switching(_WithCovariance):
+    kind: Literal["switching"]
+    regimes: Count = Field(default=2, le=100)
+    """How many means take turns."""
+    segments: Count = Field(default=10, le=10**6)
+    """How many equal spells the sample is cut into."""
+    length: Count | None = None
+    """The rows in a spell, in place of ``segments``."""
+    mean_range: Range = (-0.5, 0.5)
+    means: Matrix | None = None
+    mean_as: Literal["intercept", "level"] = "intercept"
+    covariance: Covariance = "random"
+
+    phrase = "a {} mean"
+    has_closed_form = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count(cls, given: Any) -> Any:
+        return _count_parts(cls, given, "regimes", ["means"])
+
+    def draw(self, rng: Rng, k: int) -> Structure:
+        covariances = np.array([_drawn(self.covariance, rng, k)] * self.regimes)
+        means = self.means or rng.uniform(*self.mean_range, (self.regimes, k))
+        return Structure(np.ones(self.regimes) / self.regimes, np.array(means), covariances)
+
+    def innovation_covariance(self, structure: Structure) -> Array:
+        """That of one regime."""
+        return np.array(structure.covariances[0])
+
+    def mean(self, structure: Structure) -> Array:
+        return np.zeros(structure.k)
+
+    def add_intercepts(self, errors: Array, structure: Structure, n: int) -> None:
+        if self.mean_as == "intercept":
+            regimes, lengths = self._spells(n)
+            lengths[0] += errors.shape[-2] - n  # the discarded steps are in the first regime
+            errors += np.repeat(structure.means[regimes], lengths, axis=0)
+
+    def add_levels(self, series: Array, structure: Structure) -> None:
+        if self.mean_as == "level":
+            regimes, lengths = self._spells(series.shape[-2])
+            series += np.repeat(structure.means[regimes], lengths, axis=0)
+
+    def drift(self, structure: Structure, gain: Array, n: int, depth: int) -> Array:
+        """The level's variance, less half a squared jump for each pair of rows across a switch.
+
+        For the paper's nine switches that is ``δδ'(1 - 18h/n)`` at lag h.
+        """
+        levels = structure.means @ gain.T if self.mean_as == "intercept" else structure.means
+        if self.length:  # the same spells recur, so a few thousand stand for any number
+            n = min(n, 1000 * self.regimes * self.length)
+        regimes, lengths = self._spells(n)
+        path = levels[regimes] - lengths @ levels[regimes] / n
+        jumps, lags = np.diff(path, axis=0), np.arange(depth + 1)[:, None, None]
+        added: Array = ((path.T * lengths) @ path - lags * (jumps.T @ jumps) / 2) / n
+        return added
+
+    def _spells(self, n: int) -> tuple[Indices, Indices]:
+        """Each spell's regime and length."""
+        if self.length:
+            bounds = np.append(np.arange(0, n, self.length), n)
+        else:
+            bounds = np.arange(self.segments + 1) * n // self.segments
+        return np.arange(len(bounds) - 1) % self.regimes, np.diff(bounds)
+
+
+class StudentT(_WithCovariance):
+    kind: Literal["student_t"]
+    df: Number = 5
+
+    @field_validator("df")
+    @classmethod
+    def _has_variance(cls, df: float) -> float:
+        if df <= 2:
+            raise ValueError(f"with df={df:g} the errors have no variance. Use more than 2.")
+        return df
+
+    def sample(self, rng: Rng, structure: Structure, steps: int) -> Array:
+        """Multivariate t, scaled so that its covariance is the stated one."""
+        scales: Array = np.sqrt((self.df - 2) / rng.chisquare(self.df, (steps, 1)))
+        return super().sample(rng, structure, steps) * scales
+
+
+class Garch(_WithCovariance):
+    kind: Literal["garch"]
+    alpha: Share = 0.1
+    beta: Share = 0.85
+
+    @model_validator(mode="after")
+    def _stationary(self) -> Self:
+        if self.alpha + self.beta >= 1:
+            raise ValueError("alpha + beta must be below 1 for a finite variance. Lower either.")
+        return self
+
+    def sample(self, rng: Rng, structure: Structure, steps: int) -> Array:
+        """Independent GARCH(1,1) factors of variance 1, mixed to the stated covariance."""
+        normals = rng.standard_normal((steps, structure.k))
+        # variance[t] = omega + (alpha normal[t-1]² + beta) variance[t-1], solved by doubling.
+        variances = np.full_like(normals, 1 - self.alpha - self.beta)
+        variances[0] = 1
+        carries, gap = self.alpha * normals[:-1] ** 2 + self.beta, 1
+        while gap < steps and carries.max() > 1e-18:
+            variances[gap:] += carries * variances[:-gap]
+            carries, gap = carries[gap:] * carries[:-gap], 2 * gap
+        errors: Array = (normals * np.sqrt(variances)) @ structure.roots[0]
+        return errors
+
+
+class Outliers(_WithCovariance):
+    kind: Literal["outliers"]
+    probability: Share = 0.01
+    scale: Positive = 10
+
+    def sample(self, rng: Rng, structure: Structure, steps: int) -> Array:
+        """Gaussian errors, of which a share of the rows is inflated."""
+        errors = super().sample(rng, structure, steps)
+        errors[rng.random(steps) < self.probability] *= self.scale
+        return errors
+
+    def innovation_covariance(self, structure: Structure) -> Array:
+        inflation = 1 + self.probability * (self.scale**2 - 1)
+        return super().innovation_covariance(structure) * inflation
+
+
+class Residuals(ErrorKind):
+    """A fitted process's residuals, resampled a row at a time."""
+
+    kind: Literal["residuals"]
+    rows: Matrix = Field(default=[], repr=False)
+    """Filled in from the fit."""
+
+    @cached_property
+    def _rows(self) -> Array:
+        return np.array(self.rows)
+
+    def for_fit(self, residuals: Array) -> ErrorKind:
+        return Residuals(kind=self.kind, label=self.label or "resampled", rows=residuals.tolist())
+
+    def draw(self, rng: Rng, k: int) -> Structure:
+        mean = self._rows.mean(axis=0)
+        return Structure.single(np.array(_covariance_of(self._rows - mean)), mean)
+
+    def sample(self, rng: Rng, structure: Structure, steps: int) -> Array:
+        return self._rows.take(rng.integers(len(self.rows), size=steps), axis=0)
+
+
+KINDS: dict[str, type[ErrorKind]] = {
+    "diagonal": Diagonal,
+    "correlated": Correlated,
+    "mixture": Mixture,
+    "switching": Switching,
+    "student_t": StudentT,
+    "garch": Garch,
+    "outliers": Outliers,
+    "residuals": Residuals,
+}

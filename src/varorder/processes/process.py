@@ -1,0 +1,204 @@
+"""A vector autoregression: its population quantities and simulation."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from varorder.exceptions import InputError, whole_number
+from varorder.fitting.linalg import Array, solve_triangular
+from varorder.processes.recursion import (
+    Recursion,
+    companion,
+    moving_average,
+    spectral_radius,
+    squarings,
+)
+
+BURN_IN = 500
+_LONGEST_BURN_IN = 2_000_000
+_TRACE_OF_START = 1e-8
+
+
+class VARProcess:
+    """``z[t] = A1 z[t-1] + ... + Ap z[t-p] + e[t]``, with white noise e.
+
+    Parameters
+    ----------
+    coefficients : (p, k, k), or (p,) for one series
+    covariance : (k, k), or a number for one series; the identity by default
+    ma : (q, k, k), or (q,) for one series; adds ``M1 e[t-1] + ... + Mq e[t-q]``
+
+    Examples
+    --------
+    >>> VARProcess([0.3, 0.1]).population_loss(3).round(6).tolist()
+    [1.136364, 1.010101, 1.0, 1.0]
+    """
+
+    def __init__(
+        self,
+        coefficients: ArrayLike,
+        covariance: ArrayLike | None = None,
+        *,
+        ma: ArrayLike | None = None,
+    ) -> None:
+        self.coefficients = lag_array(coefficients, "coefficients")
+        k = self.coefficients.shape[1]
+        self.ma = np.zeros((0, k, k)) if ma is None else lag_array(ma, "ma coefficients")
+        if self.ma.shape[1] != k:
+            raise InputError(f"ma is for {self.ma.shape[1]} series, not {k}. Make them equal.")
+        self.covariance = np.eye(k) if covariance is None else checked_covariance(covariance, k)
+        self.coefficients.flags.writeable = self.covariance.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"VARProcess(dimension={self.dimension}, order={self.order})"
+
+    @property
+    def dimension(self) -> int:
+        return len(self.covariance)
+
+    @property
+    def order(self) -> int:
+        """The last lag with a non-zero coefficient."""
+        return int(np.flatnonzero(self.coefficients.any(axis=(1, 2))).max(initial=-1)) + 1
+
+    @cached_property
+    def spectral_radius(self) -> float:
+        """The largest modulus among the companion matrix's eigenvalues."""
+        return spectral_radius(self.coefficients)
+
+    @property
+    def is_stable(self) -> bool:
+        return is_stable(self.spectral_radius)
+
+    def autocovariances(self, max_lag: int) -> Array:
+        """(max_lag + 1, k, k): ``E[z[t] z[t-h]']`` for h from 0."""
+        max_lag = whole_number("max_lag", max_lag, 0)
+        require_stable(self.spectral_radius)
+        k, moving = self.dimension, len(self.ma)
+        if not self.order and not moving:
+            return np.concatenate([self.covariance[None], np.zeros((max_lag, k, k))])
+        # The state holds the last values, then the last errors.
+        order = max(self.order, 1)
+        lags = np.concatenate(
+            [self.coefficients[: self.order], np.zeros((order - self.order, k, k))]
+        )
+        step, entry = companion(np.concatenate([lags, self.ma])), np.eye(k * (order + moving), k)
+        step[order * k : (order + 1) * k] = 0
+        entry[order * k : (order + 1) * k] = np.eye(k)[: k * moving]
+        # The Lyapunov equation, summed by doubling.
+        state = entry @ self.covariance @ entry.T
+        for power in squarings(step):
+            state += power @ state @ power.T
+        found, ahead = [], state[:, :k]
+        for _ in range(max_lag + 1):
+            found.append(ahead[:k])
+            ahead = step @ ahead
+        return np.array(found)
+
+    def population_loss(self, max_order: int) -> Array:
+        """(max_order + 1,): the best linear predictor's expected squared error, from order 0."""
+        return prediction_loss(self.autocovariances(whole_number("max_order", max_order, 0)))
+
+    def penalty_bound(self) -> float:
+        """The paper's M: any penalty between 0 and M recovers the order from the loss."""
+        if self.ma.any():
+            raise InputError("M is undefined with ma, as no order is true. Leave out mic-oracle.")
+        if not self.order:
+            raise InputError("M is undefined for white noise: the process needs a non-zero lag.")
+        loss = self.population_loss(self.order)
+        return float(((loss[:-1] - loss[-1]) / np.arange(self.order, 0, -1)).min())
+
+    def simulate(self, n: int, *, rng: int | np.random.Generator | None = None) -> Array:
+        """(n, k): a series with Gaussian errors, after the start has been forgotten."""
+        n, skipped = whole_number("n", n, 1), burn_in(self.spectral_radius)
+        normals = np.random.default_rng(rng).standard_normal((skipped + n, self.dimension))
+        errors = normals @ np.linalg.cholesky(self.covariance).T
+        return Recursion(self.coefficients)(moving_average(errors, self.ma))[skipped:]
+
+
+def lag_array(values: ArrayLike, name: str) -> Array:
+    matrices = _finite_array(values, name)
+    if matrices.ndim == 1:
+        matrices = matrices.reshape(-1, 1, 1)
+    if matrices.ndim != 3 or not 0 < matrices.shape[1] == matrices.shape[2]:
+        raise InputError(
+            f"{name} have shape {matrices.shape}. Give one k×k matrix a lag, "
+            "shape (p, k, k), or a flat list for one series."
+        )
+    return matrices
+
+
+def is_stable(radius: float) -> bool:
+    # The eigenvalues of an exact unit root come out a rounding error either side of 1.
+    return radius < 1 - 1e-12
+
+
+def require_stable(radius: float) -> None:
+    if not is_stable(radius):
+        raise InputError(
+            f"the process is unstable: its companion matrix has an eigenvalue of modulus "
+            f"{radius:.4g}, and all must be below 1. Make the coefficients smaller."
+        )
+
+
+def burn_in(radius: float) -> int:
+    """How many steps a process of this spectral radius needs to forget its start."""
+    require_stable(radius)
+    steps = math.ceil(math.log(_TRACE_OF_START) / math.log(radius)) if radius else 0
+    if steps > _LONGEST_BURN_IN:
+        raise InputError(
+            f"the process is too near a unit root to simulate (largest eigenvalue {radius:.10g}): "
+            f"it would need {steps:,} steps to forget its start. Make the coefficients smaller."
+        )
+    return max(BURN_IN, steps)
+
+
+def block_toeplitz(autocovariances: Array) -> Array:
+    """The covariance matrix of that many consecutive rows, newest first."""
+    lags, k = autocovariances.shape[:2]
+    two_sided = np.concatenate([autocovariances[:0:-1].mT, autocovariances])
+    blocks: Array = two_sided[lags - 1 + np.arange(lags) - np.arange(lags)[:, None]]
+    return blocks.swapaxes(1, 2).reshape(lags * k, lags * k)
+
+
+def prediction_loss(autocovariances: Array) -> Array:
+    """The paper's equation (1) at every order, from one factor of the block-Toeplitz matrix."""
+    lags, k = len(autocovariances) - 1, autocovariances.shape[-1]
+    if not lags:
+        return np.array([autocovariances[0].trace()])
+    toeplitz = block_toeplitz(autocovariances[:-1])
+    right = autocovariances[1:].mT.reshape(lags * k, k)
+    explained = solve_triangular(np.linalg.cholesky(toeplitz), right, lower=True) ** 2
+    drops = np.concatenate([[0.0], explained.reshape(lags, -1).sum(axis=1)])
+    loss: Array = autocovariances[0].trace() - drops.cumsum()
+    return loss
+
+
+def checked_covariance(values: ArrayLike, k: int) -> Array:
+    matrix = np.atleast_2d(_finite_array(values, "covariance"))
+    if matrix.shape != (k, k):
+        shape = "×".join(map(str, matrix.shape))
+        raise InputError(f"the covariance is {shape}, but there are {k} series. Make it {k}×{k}.")
+    scales = np.sqrt(abs(matrix.diagonal()))
+    if (abs(matrix - matrix.T) > 1e-10 * np.outer(scales, scales)).any():
+        raise InputError("the covariance is not symmetric. Make entry (i, j) equal entry (j, i).")
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            f"the covariance is not positive definite: its smallest eigenvalue is "
+            f"{np.linalg.eigvalsh(matrix)[0]:.3g}. Raise the variances or lower the covariances."
+        ) from None
+    return matrix
+
+
+def _finite_array(values: ArrayLike, name: str) -> Array:
+    try:
+        array = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"the {name} must be numbers, in rows of equal length.") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"the {name} must be finite. Replace the missing or infinite entries.")
+    return array

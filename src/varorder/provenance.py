@@ -1,0 +1,149 @@
+"""Digests of the code and files that a result rests on. When one changes, the result is redone."""
+
+import ast
+import hashlib
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from pathlib import Path
+
+from varorder import plugins
+from varorder.exceptions import InputError
+
+_PACKAGE = Path(__file__).parent
+_INSTALLED = ("site-packages", "dist-packages")
+
+
+def file_digest(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+@cache
+def package_digest(*left_out: str) -> str:
+    """This package's source, but for the named folders and files."""
+    files = {path.relative_to(_PACKAGE).as_posix(): path for path in _PACKAGE.rglob("*.py")}
+    kept = sorted(name for name in files if not name.startswith((*left_out, "template/")))
+    return plugins.digest(*(files[name].read_bytes() for name in kept))
+
+
+def plugin_digest(reference: str, depends_on: Iterable[str] | None = None) -> str:
+    """A plug-in's file, all that it could import from wherever, and the files that it names."""
+    module = plugins.module_of(reference.rpartition(":")[0])
+    files, libraries = _imported(Path(module.__file__)) if module.__file__ else (set(), set())
+    contents = sorted(path.read_bytes() for path in files)
+    contents += sorted(_installed_version(name).encode() for name in libraries)
+    contents += [str(file_digest(path)).encode() for path in _data_files(depends_on or ())]
+    return plugins.digest(*contents)
+
+
+def _data_files(names: Iterable[str]) -> Iterator[Path]:
+    for name in names:
+        path = Path(name).expanduser()
+        if not path.exists():
+            raise InputError(f'depends_on: there is no "{name}". Give its path from {Path.cwd()}.')
+        inside = (one for one in path.rglob("*") if "__pycache__" not in one.parts)
+        yield from sorted(filter(Path.is_file, inside)) if path.is_dir() else [path]
+
+
+def _imported(start: Path) -> tuple[set[Path], set[str]]:
+    """The user's files that ``start`` reaches, and the installed libraries that those import."""
+    files: set[Path] = set()
+    libraries: set[str] = set()
+    waiting, home = [start], _library_of(start)
+    while waiting:
+        file = waiting.pop().resolve()
+        if file in files:
+            continue
+        files.add(file)
+        waiting += _enclosing_packages(file)
+        for level, name in _import_statements(file):
+            for found in _locate(file, level, name):
+                library = _library_of(found)
+                if library in (None, home):
+                    waiting.append(found)
+                elif library != _PACKAGE.name:
+                    libraries.add(str(library))
+    return files, libraries
+
+
+def _enclosing_packages(file: Path) -> Iterator[Path]:
+    for folder in file.parents:
+        if not (folder / "__init__.py").is_file():
+            return
+        yield folder / "__init__.py"
+
+
+def _import_statements(file: Path) -> Iterator[tuple[int, str]]:
+    """Each import's leading dots and dotted name, those inside functions included."""
+    try:
+        tree = ast.parse(file.read_bytes())
+    except (SyntaxError, ValueError):
+        return  # compiled code, or a mistake that will show when it runs
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from ((0, alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            parent = f"{node.module}." if node.module else ""
+            yield from ((node.level, parent + alias.name) for alias in node.names)
+        elif isinstance(node, ast.Call) and "import" in ast.unparse(node.func):
+            given = node.args[0] if node.args else None
+            if isinstance(given, ast.Constant) and isinstance(given.value, str):
+                name = given.value.lstrip(".")
+                yield len(given.value) - len(name), name
+            else:  # a computed name could be any neighbour
+                yield from ((1, other.stem) for other in file.parent.glob("*.py"))
+
+
+def _locate(importer: Path, level: int, name: str) -> Iterator[Path]:
+    """The file of each part of a dotted name, found without running any."""
+    top, *rest = name.split(".")
+    if not top.isidentifier() or (not level and top in {*sys.stdlib_module_names, _PACKAGE.name}):
+        return
+    if level:
+        spec = PathFinder.find_spec(
+            top, [str(importer.parents[min(level, len(importer.parents)) - 1])]
+        )
+    else:
+        try:
+            spec = find_spec(top)
+        except (ImportError, ValueError):
+            spec = None
+        # A function may extend sys.path before it imports, so look near the importer too.
+        if spec is None:
+            near = [
+                importer.parent.parent,
+                *importer.parent.glob("[!.]*"),
+                *Path.cwd().glob("[!.]*"),
+            ]
+            spec = PathFinder.find_spec(top, [str(one) for one in near if one.is_dir()])
+    while spec:
+        if spec.origin and Path(spec.origin).is_file():
+            yield Path(spec.origin)
+        folders = list(spec.submodule_search_locations or [])
+        spec = PathFinder.find_spec(rest.pop(0), folders) if rest and folders else None
+
+
+def _library_of(file: Path) -> str | None:
+    """The installed package that a file belongs to; None for a user's own file."""
+    for position, part in enumerate(file.parts[:-1]):
+        if part in _INSTALLED:
+            return file.parts[position + 1].removesuffix(".py")
+    return "python" if file.is_relative_to(sysconfig.get_path("stdlib")) else None
+
+
+@cache
+def _installed_version(package: str) -> str:
+    from importlib import metadata
+
+    try:
+        return f"{package} {metadata.version(package)}"
+    except metadata.PackageNotFoundError:
+        names = metadata.packages_distributions().get(package, [])
+        return " ".join([package, *map(metadata.version, names)])

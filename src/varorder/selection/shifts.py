@@ -1,0 +1,188 @@
+"""Find shifts in the level of a series, and take them out. docs/method.md has the recipe."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from varorder.fitting.design import LagDesign
+from varorder.fitting.leastsquares import error_weights
+from varorder.fitting.linalg import Array, Indices, invert_lower
+from varorder.selection.evidence import log_weights, tsay_statistics
+from varorder.selection.fits import LagFits, Shape
+
+Cuts = tuple[int, ...]  # the first row of each new level
+
+_PARTS, _ROWS_A_PART = 20, 50
+_CELLS, _ROWS_A_CELL = 100, 10
+_SHORTEST_LEVEL = 5
+_PASSES = 4
+
+
+def without_shifts(series: Array, regressors: Array, cuts: Sequence[int]) -> Array:
+    """The series less each level, estimated jointly with the regressors' coefficients."""
+    centred = _centred_parts(series, cuts)
+    if regressors.size:
+        within = _centred_parts(regressors, cuts)
+        centred += (regressors - within) @ _slopes(regressors, centred, cuts)
+    return centred
+
+
+def _part_means(values: Array, cuts: Sequence[int]) -> Array:
+    bounds = pairwise([0, *cuts, values.shape[-2]])
+    return np.stack([np.ones(b - a) @ values[..., a:b, :] / (b - a) for a, b in bounds], axis=-2)
+
+
+def _centred_parts(values: Array, cuts: Sequence[int]) -> Array:
+    levels = np.repeat(_part_means(values, cuts), np.diff([0, *cuts, values.shape[-2]]), axis=-2)
+    centred: Array = np.subtract(values, levels, out=levels)
+    return centred
+
+
+def _slopes(regressors: Array, series: Array, cuts: Sequence[int]) -> Array:
+    """(..., d, k). A regressor that is constant within every part, as the intercept is, gets 0."""
+    within, scales = _centred_parts(regressors, cuts), np.linalg.norm(regressors, axis=0)
+    within[:, np.linalg.norm(within, axis=0) < 1e-9 * scales] = 0
+    slopes: Array = (np.linalg.pinv(within / scales) / scales[:, None]) @ series
+    return slopes
+
+
+def find_shifts(design: LagDesign, max_order: int) -> list[Cuts]:
+    """Each replicate's shifts; a lone series counts as a batch of one."""
+    series, n, k = design.series.reshape(-1, design.n, design.k), design.n, design.k
+    roomy = Shape((n,), 2 * k, _PARTS)
+    depth = next((p for p in range(max(max_order, 1), 0, -1) if roomy.allows(p)), 0)
+    if not depth:
+        return [()] * len(series)
+    parts = max(min(_PARTS, n // _ROWS_A_PART), 1)
+    equal = tuple(part * n // parts for part in range(1, parts))
+    plain = _less_regressors(series, design.regressors, ())
+    # The first cut is dear, so that few stationary series get one.
+    price = k + 2 * np.sqrt(k * np.log(n))
+    found = _search(
+        plain, _centred_parts(plain, equal), [()] * len(plain), depth, price + np.log(n)
+    )
+    unsettled = [index for index, cuts in enumerate(found) if cuts]
+    for _ in range(_PASSES - 1):
+        if not unsettled:
+            break
+        before = [found[index] for index in unsettled]
+        plain = np.array(
+            [_less_regressors(series[i], design.regressors, found[i]) for i in unsettled]
+        )
+        level = np.array([_centred_parts(*pair) for pair in zip(plain, before, strict=True)])
+        for index, cuts in zip(
+            unsettled, _search(plain, level, before, depth, price + np.log(n) / 2), strict=True
+        ):
+            found[index] = cuts
+        unsettled = [
+            i for i, old in zip(unsettled, before, strict=True) if _moved(old, found[i], n)
+        ]
+    return found
+
+
+def _moved(old: Cuts, new: Cuts, n: int) -> bool:
+    """Whether another pass could matter: a cut came, or moved by over 0.2% of the rows."""
+    return any(500 * min(abs(cut - other) for other in old) > n for cut in new)
+
+
+def _less_regressors(series: Array, regressors: Array, cuts: Cuts) -> Array:
+    if not regressors.size:
+        return series
+    return series - regressors @ _slopes(regressors, series, cuts)
+
+
+def _search(
+    series: Array, level: Array, before: Sequence[Cuts], depth: int, price: float
+) -> list[Cuts]:
+    """Whiten ``series`` with a fit to ``level``, its copy without shifts, and cut what is left."""
+    count, n, k = series.shape
+    fits = LagFits(LagDesign(level, np.empty((n, 0)), depth), depth, common=True)
+    fits.common = fits
+    orders = 1 + log_weights(tsay_statistics(fits), n, k)[:, 1:].argmax(axis=-1)
+    found: list[Cuts] = [()] * count
+    for order in np.unique(orders).tolist():
+        chosen = np.flatnonzero(orders == order)
+        design = fits.design.at_depth(order)
+        design = design if len(chosen) == count else design.take(chosen)
+        weights = invert_lower(fits.roots[chosen, order]) @ error_weights(design, fits.offsets)
+        raw = series if len(chosen) == count else series[chosen]
+        errors = replace(design, series=raw).filtered(weights)
+        # What a level that rose j rows ago adds to an error, for j from 0 to the order.
+        lags = np.roll(weights, k, axis=-1).reshape(len(chosen), k, order + 1, k)
+        responses = lags.swapaxes(1, 2).cumsum(axis=1)
+        steady = errors.copy() if any(before) else errors
+        for one, own, response, index in zip(steady, raw, responses, chosen, strict=True):
+            _remove_transients(one, own, response, before[index])
+        known = [[cut - order for cut in before[index] if cut > order] for index in chosen]
+        for place, cuts in enumerate(_partition(steady, known, price)):
+            rows = [cut + order for cut in cuts]
+            found[chosen[place]] = _refined(errors[place], raw[place], responses[place], rows)
+    return found
+
+
+def _remove_transients(errors: Array, series: Array, responses: Array, cuts: Cuts) -> None:
+    """Lags catch up with a jump only after some rows, whose errors would look like a level."""
+    order = len(responses) - 1
+    for cut, jump in zip(
+        cuts, np.diff(_part_means(series, cuts), axis=0) if cuts else (), strict=True
+    ):
+        rows = errors[max(cut - order, 0) : cut]
+        rows -= ((responses[:-1] - responses[-1]) @ jump)[max(order - cut, 0) :][: len(rows)]
+
+
+def _partition(errors: Array, known: Sequence[Sequence[int]], price: float) -> list[list[int]]:
+    """Optimal partitioning, on a grid and the ``known`` cuts: what explains most, at a price."""
+    count, rows, k = errors.shape
+    even = max(min(_CELLS, rows // _ROWS_A_CELL), 1)
+    cells = even + max(map(len, known))
+    # Shorter grids are filled with their last point, which adds only empty parts.
+    grids, totals = np.full((count, cells + 1), rows), np.zeros((count, cells + 1, k))
+    for grid, total, one, cuts in zip(grids, totals, errors, known, strict=True):
+        starts = np.arange(even) * rows // even
+        starts = np.union1d(starts, cuts) if cuts else starts
+        grid[: len(starts)], total[1 : len(starts) + 1] = starts, np.add.reduceat(one, starts)
+    totals = totals.cumsum(axis=1)
+    totals -= totals[:, -1:] * (grids / rows)[..., None]
+    squares = np.vecdot(totals, totals)
+    lengths = grids[..., None] - grids[:, None] if cells > even else grids[0, :, None] - grids[0]
+    gains = totals @ (-2 * totals).mT
+    gains += squares[:, None]
+    gains += squares[..., None]
+    gains /= np.maximum(lengths, 1)
+    gains -= np.where(lengths < _SHORTEST_LEVEL, np.inf, price)
+    best = np.zeros((count, cells + 1))
+    for stop in range(1, cells + 1):
+        gains[:, stop, :stop] += best[:, :stop]
+        best[:, stop] = gains[:, stop, :stop].max(axis=1)
+    return [_trace_back(*pair) for pair in zip(gains, grids, strict=True)]
+
+
+def _trace_back(gains: Array, grid: Indices) -> list[int]:
+    cuts, stop = [], int(grid.argmax())
+    while stop := int(gains[stop, :stop].argmax()):
+        cuts.append(int(grid[stop]))
+    return cuts[::-1]
+
+
+def _refined(errors: Array, series: Array, responses: Array, cuts: list[int]) -> Cuts:
+    """Move each cut to the row, within a cell of the grid, where its jump fits the errors best."""
+    if not cuts:
+        return ()
+    n, order, means = len(series), len(responses) - 1, _part_means(series, cuts)
+    bounds = [order, *cuts, n]
+    reach = max(n // _CELLS + 1, _ROWS_A_CELL)
+    for place, (old, new) in enumerate(pairwise(means), start=1):
+        start, cut, stop = bounds[place - 1 : place + 2]
+        low, high = max(start + 1, cut - reach), min(stop - 1, cut + reach, n - order)
+        if low > high:
+            continue
+        pattern, count = responses @ (new - old), high - low + 1
+        gaps = errors[low - order : high] - responses[-1] @ old
+        overlaps = 2 * gaps @ pattern.T - np.vecdot(pattern, pattern)
+        gains = -np.append(0, overlaps[: count - 1, -1].cumsum())
+        for lag in range(order):
+            gains += overlaps[lag : lag + count, lag] - overlaps[lag : lag + count, -1]
+        bounds[place] = low + int(gains.argmax())
+    return tuple(bounds[1:-1])

@@ -1,0 +1,63 @@
+"""Read ``estimates.parquet`` back as arrays, which keep each replicate's criteria together."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from varorder.config.setting import Setting, Settings
+from varorder.fitting.linalg import Array
+from varorder.storage import as_floats, read_metadata
+
+
+class Cells(NamedTuple):
+    """Some draws of one setting at one n. Arrays are (draws, replicates, criteria)."""
+
+    setting: Setting
+    draws: range
+    n: int
+    order: Array  # NaN where a criterion failed
+    measures: dict[str, Array]
+
+    def values(self, measure: str) -> Array:
+        """A failure is a miss, and neither over nor under. Without a true order, all is NaN."""
+        if measure in self.measures or measure == "mean_order":
+            return self.measures.get(measure, self.order)
+        true, signs = self.setting.source.true_order, {"accuracy": 0, "over": 1, "under": -1}
+        if true is None or measure not in signs:
+            return np.full_like(self.order, np.nan)
+        hits: Array = (np.sign(self.order - true) == signs[measure]).astype(np.float64)
+        return hits
+
+
+def read_settings(path: Path) -> Settings:
+    return Settings(settings=read_metadata(path)["settings"]["settings"])
+
+
+def read_cells(estimates: Path) -> Iterator[Cells]:
+    settings = read_settings(estimates).settings
+    layout = read_metadata(estimates)["settings"]["row_groups"]
+    with pq.ParquetFile(estimates) as file:
+        for (index, first, last, n), groups in groupby(range(len(layout)), layout.__getitem__):
+            setting, names = settings[index], ["order", *settings[index].measures]
+            tables = [file.read_row_group(group, names, use_threads=False) for group in groups]
+            shape = (last - first, -1, len(setting.criteria))
+            order, *others = (
+                np.concatenate([as_floats(table[name]).reshape(shape) for table in tables], axis=1)
+                for name in names
+            )
+            measures = dict(zip(setting.measures, others, strict=True))
+            yield Cells(setting, range(first, last), n, order, measures)
+
+
+def mean_and_error(values: Array, *, share: bool) -> tuple[Array, Array]:
+    """Over axis 1, without NaN. A share's error is binomial, as in the paper."""
+    known = ~np.isnan(values)
+    count = known.sum(axis=1)
+    with np.errstate(all="ignore"):
+        mean = np.where(known, values, 0).sum(axis=1) / count
+        squares = (np.where(known, values - mean[:, None], 0) ** 2).sum(axis=1)
+        return mean, np.sqrt(squares / (count - (not share)) / np.where(count, count, np.nan))

@@ -1,0 +1,1 @@
+"""What the results of many studies say: the paper's claims, its theory, and the leaderboard."""

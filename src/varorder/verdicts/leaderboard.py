@@ -1,0 +1,82 @@
+"""Rank the criteria in each family, and see whether bf's probabilities can be believed."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varorder.config.setting import Setting
+from varorder.fitting.linalg import Array
+from varorder.selection.criteria import bf
+from varorder.storage import write_frame
+from varorder.study.cells import Cells, mean_and_error, read_cells, read_settings
+from varorder.study.estimate import Batch
+
+_CALIBRATION_SERIES = 60  # from each cell, spread over its draws
+_BINS = [0, 0.5, 0.7, 0.9, 0.99, 1]
+
+
+def store_leaderboard(estimates: Path, output: Path) -> None:
+    families = groupby(read_cells(estimates), lambda cells: cells.setting.study)
+    table = pd.concat(ranked(list(cells)).assign(family=name) for name, cells in families)
+    table = table[["family", *table.columns[:-1]]]
+    write_frame(output, table, read_settings(estimates).metadata())
+
+
+def ranked(family: Sequence[Cells]) -> pd.DataFrame:
+    """Means over the family's cells. A cell pools its draws, and errors are over replicates."""
+    columns = {"criterion": np.array(family[0].setting.names)}
+    for measure in ("accuracy", "excess_mse"):
+        cells = [one for one in _pooled(family, measure) if not np.isnan(one).all()]
+        found = np.full((2, len(columns["criterion"])), np.nan)
+        if cells:
+            found = np.concatenate(mean_and_error(np.mean(cells, axis=0)[None], share=False))
+        columns[measure], columns[f"{measure}_se"] = found
+    regrets = [_regret(one) for one in _pooled(family, "accuracy") if not np.isnan(one).all()]
+    stacked = np.array(regrets or [np.full((2, len(columns["criterion"])), np.nan)])
+    worst = np.take_along_axis(stacked, stacked[:, :1].argmax(axis=0)[None], axis=0)[0]
+    columns["worst_regret"], columns["worst_regret_se"] = worst
+    columns["failed"] = np.sum([np.isnan(one.order).sum(axis=(0, 1)) for one in family], axis=0)
+    return pd.DataFrame(columns)
+
+
+def _pooled(family: Sequence[Cells], measure: str) -> list[Array]:
+    """Each cell's (replicates, criteria), averaged over its draws."""
+    cells: dict[tuple[int, int], list[Array]] = {}
+    for one in family:
+        cells.setdefault((id(one.setting), one.n), []).append(one.values(measure))
+    return [np.concatenate(draws).mean(axis=0) for draws in cells.values()]
+
+
+def _regret(hits: Array) -> Array:
+    best = hits.mean(axis=0).argmax()
+    return np.concatenate(mean_and_error((hits[:, best, None] - hits)[None], share=False))
+
+
+def store_calibration(estimates: Path, output: Path) -> None:
+    """How often bf is right, by the probability that it gives its own choice."""
+    run = read_settings(estimates)
+    series = pd.concat(one for setting in run.settings for one in _choices(setting))
+    bins = pd.cut(series["probability"], _BINS).map(lambda one: one.left).astype(float)
+    groups = series.assign(lowest=bins).groupby(["family", "lowest"], sort=False)
+    table = groups.mean().join(groups.size().rename("series")).reset_index()
+    write_frame(output, table, run.metadata())
+
+
+def _choices(setting: Setting) -> Iterator[pd.DataFrame]:
+    true, replicates = setting.source.true_order, range(-(-_CALIBRATION_SERIES // setting.draws))
+    for draw in setting.draw_range:
+        generator = setting.source.generator(draw)
+        for n in setting.sizes:
+            batch = Batch(generator.series(n, replicates), setting.max_order, np.nan, False)
+            scores = bf(batch.fits()).values
+            weights = np.exp((scores.min(axis=1, keepdims=True) - scores) / 2)
+            gap = scores.argmin(axis=1) - (np.nan if true is None else true)
+            outcomes = {
+                "accuracy": gap == 0,
+                "under": gap < 0,
+                "probability": 1 / weights.sum(axis=1),
+            }
+            yield pd.DataFrame({"family": setting.study, **outcomes})[~np.isnan(gap)]

@@ -1,0 +1,103 @@
+"""The paper's theory beside the simulations, and what the population loss predicts of MIC."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varorder.fitting.linalg import Array
+from varorder.selection.criteria import mic_scale
+from varorder.storage import write_frame
+from varorder.study.cells import read_settings
+
+_SETTING = ["study", "process", "errors"]
+_PREDICTED = ["true_order", "penalty", "drop_after", "drop_at", "predicted_order"]
+_WINDOW = np.array([0.01, 0.25, 0.5, 0.75, 0.99])  # penalties, as shares of M
+
+
+def store_theory(
+    population: Path, orders: Path, losses: Path, switching: Path, theory: Path
+) -> None:
+    run = read_settings(orders)
+    keys = [*_SETTING, *run.varied, "draw"]
+    curves = pd.read_parquet(population)
+    predicted = _switching(curves[curves["n"] > 0], pd.read_parquet(orders), [*keys, "n"])
+    write_frame(switching, predicted, run.metadata())
+    stationary = curves[curves["n"] == 0]
+    rows = [
+        (*cell, 0, "window_recovers", _window_recovers(curve), 0.0)
+        for cell, curve in stationary.groupby(keys, sort=False, dropna=False)
+    ]
+    hits = predicted["predicted_order"].eq(predicted["true_order"]).astype(float)
+    rows += [
+        (*cell, "predicted_accuracy", hit, 0.0)
+        for cell, hit in zip(predicted[[*keys, "n"]].itertuples(index=False), hits, strict=True)
+    ]
+    steady = [one for one in run.settings if one.every_loss and one.source.noise.has_closed_form]
+    if steady:
+        studies = [("study", "in", [one.study for one in steady])]
+        sample = pd.read_parquet(losses, filters=studies)
+        sample = sample[sample["order"] <= min(one.max_order for one in steady)]
+        rows += _loss_errors(sample, stationary, keys)
+    table = pd.DataFrame(rows, columns=[*keys, "n", "quantity", "value", "value_se"])
+    write_frame(theory, table, run.metadata())
+
+
+def _window_recovers(curve: pd.DataFrame) -> float:
+    """The share of the penalties between 0 and M with which the loss gives the true order."""
+    loss, true = curve["loss"].to_numpy(), int(curve["true_order"].iloc[0])
+    bound = ((loss[:true] - loss[true]) / np.arange(true, 0, -1)).min()
+    scores = loss + np.outer(bound * _WINDOW, np.arange(len(loss)))
+    return float((scores.argmin(axis=1) == true).mean())
+
+
+def _loss_errors(sample: pd.DataFrame, stationary: pd.DataFrame, keys: list[str]) -> Iterator[Any]:
+    """The sample loss's mean relative error at each n, and its slope on log-log axes."""
+    both = sample.merge(stationary[[*keys, "order", "loss"]], on=[*keys, "order"])
+    both["gap"] = (both["loss_x"] / both["loss_y"] - 1).abs()
+    gaps = both.groupby([*keys, "n", "replicate"], dropna=False)["gap"].mean()
+    table = gaps.groupby([*keys, "n"], dropna=False).agg(["mean", "sem"]).reset_index()
+    for cell, one in table.groupby(keys, sort=False, dropna=False):
+        n, mean, error = (one[key].to_numpy() for key in ("n", "mean", "sem"))
+        yield from (
+            (*cell, size, "loss_error", *rest) for size, *rest in zip(n, mean, error, strict=True)
+        )
+        if len(n) > 1:
+            weights = np.log(n) - np.log(n).mean()
+            weights /= weights @ weights
+            spread = np.linalg.norm(weights * error / mean)
+            yield (*cell, 0, "loss_slope", weights @ np.log(mean), spread)
+
+
+def _switching(curves: pd.DataFrame, counts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """What the loss predicts of MIC in each cell, beside what MIC did where it was simulated."""
+    rows = [
+        (*cell, *predict(curve["loss"].to_numpy(), curve.iloc[0]))
+        for cell, curve in curves.groupby(keys, sort=False, dropna=False)
+        if curve["true_order"].iloc[0] <= len(curve) // 2
+    ]
+    counts = counts[counts["criterion"] == "mic"]
+    counts = counts.assign(hits=counts["count"] * counts["order"].eq(counts["true_order"]))
+    by_cell = counts.sort_values("count", ascending=False, kind="stable").groupby(
+        keys, dropna=False
+    )
+    observed = by_cell[["order"]].first().rename(columns={"order": "modal_order"})
+    observed["accuracy"] = by_cell["hits"].sum() / by_cell["count"].sum()
+    predicted = pd.DataFrame(rows, columns=[*keys, *_PREDICTED]).astype(curves.dtypes[keys])
+    return predicted.merge(observed.reset_index(), on=keys, how="left")
+
+
+def predict(loss: Array, cell: Any) -> tuple[int, float, float, float, int]:
+    """The true order, λ on a loss to order 2P, the two drops it must lie between, and its order.
+
+    Fitting noise lowers the sample loss by about ``k loss / n`` an order, so that joins MD.
+    """
+    top, n, k, true = len(loss) // 2, cell["n"], cell["k"], cell["true_order"]
+    mean_drop = abs(loss[top] - loss[-1]) / top + k * loss[top] / n
+    penalty = mean_drop * mic_scale(n, k)
+    orders = np.arange(top + 1)
+    slopes = (loss[true] - loss[: top + 1]) / np.where(orders == true, 1, orders - true)
+    chosen = int((loss[: top + 1] + penalty * orders).argmin())
+    return true, penalty, slopes[true + 1 :].max(initial=0), slopes[:true].min(), chosen
