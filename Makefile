@@ -3,8 +3,9 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES)
+QUICK_TESTS := $(patsubst %,tests/test_%.py,cli config figures layouts reader scores select storage)
 
-.PHONY: all resume test test-install test-slurm test-report lint benchmark docs
+.PHONY: all resume test test-lowest test-install test-slurm test-report lint benchmark docs
 
 all: .venv/installed
 	$(SNAKEMAKE)
@@ -20,11 +21,20 @@ test: .venv/installed-dev
 test-install: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto -m install
 
+# The tests that start no Snakemake, on the lowest versions that pyproject.toml allows.
+test-lowest: .venv/installed-dev
+	rm -rf .venv/lowest
+	$(BIN)/uv venv --quiet --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip compile --quiet --python .venv/lowest --resolution lowest-direct --no-header \
+		--no-annotate pyproject.toml > .venv/lowest/pins.txt
+	$(BIN)/uv pip install --quiet --python .venv/lowest --constraint .venv/lowest/pins.txt --editable ".[dev]"
+	.venv/lowest/bin/python -m pytest --numprocesses auto -W default $(QUICK_TESTS)
+
 test-slurm: .venv/installed-dev
 	$(BIN)/python -m pytest -m slurm
 
 test-report: .venv/installed-dev
-	$(BIN)/python -m pytest -m browser
+	$(BIN)/python -m pytest -m "browser or latex"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -38,11 +48,15 @@ benchmark: .venv/installed-dev
 
 # Refreshes every generated file that git tracks.
 docs: .venv/installed
-	$(SNAKEMAKE) reproduction $(ARGS)
-	cp results/reproduction.md docs/reproduction.md
+	$(SNAKEMAKE) reproduction choosing $(ARGS)
+	cp results/reproduction.md results/choosing.md docs/
+	$(BIN)/python docs/reference.py > docs/reference.md
 	$(BIN)/varorder schema > config/schema.json
 
 .venv/installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("varorder needs Python 3.11 or later, and $(PYTHON) is %d.%d. Run: make PYTHON=python3.11" % sys.version_info[:2])'
+	@# An environment whose first install never finished may be of another Python.
+	test -e $@ || rm -rf .venv
 	$(PYTHON) -m venv .venv
 	$(INSTALL) .
 	touch $@

@@ -18,13 +18,16 @@ RATIOS = {
     "select": ratios.select,
     "backtest": ratios.backtest,
     "idle": ratios.idle,
+    "peers": ratios.peers,
+    "additions": ratios.additions,
+    "files": ratios.files,
 }
 GROWTH = {
     "n": growth.with_n,
     "k": growth.with_k,
     "cores": growth.with_cores,
     "replicates": growth.with_replicates,
-    "robustness": growth.robustness,
+    "long": growth.long_runs,
 }
 
 
@@ -41,7 +44,7 @@ def main() -> None:
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--data-dir", default=os.environ.get("VARORDER_DATA_DIR"))
     options = parser.parse_args()
-    chosen = options.sections or [name for name in RATIOS | GROWTH if name != "robustness"]
+    chosen = options.sections or [name for name in RATIOS | GROWTH if name != "long"]
     for name in set(chosen) - RATIOS.keys() - GROWTH.keys():
         parser.error(f"no section {name}. Choose from {', '.join(RATIOS | GROWTH)}.")
     packages = ", ".join(f"{name} {version}" for name, version in versions().items())

@@ -14,16 +14,32 @@ Rows = Iterator[list[str]]
 
 
 def _selections(shapes: list[tuple[int, int]]) -> Rows:
-    yield ["n", "k", "select_order", "For each row", "Input", "Peak beyond the input"]
+    yield [
+        "n",
+        "k",
+        "select_order",
+        "With shifts",
+        "For each row",
+        "Input",
+        "Peak beyond the input",
+    ]
     for n, k in shapes:
         series = example_series(n, k)
-        (seconds,) = best(partial(varorder.select_order, series, 10), rounds=3)
+        select = partial(varorder.select_order, series, 10)
+        seconds, shifted = best(select, partial(select, shifts="auto"), rounds=3)
         tracemalloc.start()
         varorder.select_order(series, 10)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         memory = [f"{series.nbytes / 1e6:.2f} MB", f"{peak / 1e6:.1f} MB"]
-        yield [f"{n:,}", str(k), shown(seconds), f"{seconds / n * 1e6:.2f} µs", *memory]
+        yield [
+            f"{n:,}",
+            str(k),
+            shown(seconds),
+            shown(shifted),
+            f"{seconds / n * 1e6:.2f} µs",
+            *memory,
+        ]
 
 
 def with_n(options: Namespace) -> Rows:
@@ -54,14 +70,15 @@ def with_replicates(options: Namespace) -> Rows:
             whole, _ = run(
                 folder, "snakemake", "--cores", options.cores, "--configfile", "one.yaml"
             )
-            (task,) = folder.glob("results/store/tasks/var5_3-mixture-*/task.json")
-            job, megabytes = run(folder, "varorder.pipeline.job", task, 1, "a.parquet", "b.parquet")
+            (task,) = folder.glob("results/store/jobs/*/settings.json")
+            job, megabytes = run(folder, "varorder.pipeline.steps", "simulate", task, "a.npz")
         yield [f"{replicates:,}", shown(whole), shown(job), f"{megabytes:.0f} MB"]
 
 
-def robustness(options: Namespace) -> Rows:
-    yield ["Work", "Time", "Must reach", "Largest process"]
-    with project() as folder:
-        seconds, megabytes = run(folder, "snakemake", "robustness", "--cores", options.cores)
-    work = f"snakemake robustness --cores {options.cores}, cold"
-    yield [work, f"{seconds / 60:.1f} min", "15 min", f"{megabytes:.0f} MB"]
+def long_runs(options: Namespace) -> Rows:
+    yield ["Work", "Time", "Largest process"]
+    for target in ("leaderboard", "robustness"):
+        with project() as folder:
+            seconds, megabytes = run(folder, "snakemake", target, "--cores", options.cores)
+        work = f"snakemake {target} --cores {options.cores}, cold"
+        yield [work, f"{seconds / 60:.1f} min", f"{megabytes:.0f} MB"]

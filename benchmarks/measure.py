@@ -10,8 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from varorder.cli.template import copy_template
-from varorder.config.load import load_config
-from varorder.config.model import Config
+from varorder.config.load import Project, load_project
 
 ROOT = Path(__file__).parents[1]
 # A small go-between, since a child's peak memory starts from its parent's.
@@ -24,8 +23,8 @@ sys.exit(code)
 _BYTES_A_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
-def paper() -> Config:
-    return load_config(ROOT / "config")
+def paper(**overrides: object) -> Project:
+    return load_project(ROOT / "config", overrides=overrides)
 
 
 def best(*functions: Callable[[], object], rounds: int = 5) -> list[float]:

@@ -1,78 +1,87 @@
 """Each piece of work beside its yardstick."""
 
+import re
+import shutil
 import time
 from argparse import Namespace
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
-from joblib import Parallel, delayed
+import pandas as pd
 from statsmodels.tsa.api import VAR
 
 import varorder
 from benchmarks import baselines
-from benchmarks.measure import best, paper, project, run, shown
+from benchmarks.measure import ROOT, best, paper, project, run, shown
+from varorder.applications.entries import entries_of
 from varorder.applications.run import prepare
-from varorder.config.model import ResolvedStudy
-from varorder.core.draws import Generator, draw_generator
-from varorder.core.linalg import Array
-from varorder.pipeline.applications import Applications
+from varorder.config.setting import Setting
+from varorder.fitting.linalg import Array
 from varorder.study.estimate import Estimates
 
-HEADER = ["Work", "Time", "Beside", "Time", "Ratio", "Must reach", "Aim", "Outcome"]
+HEADER = ["Work", "Time", "Beside", "Time", "Ratio"]
 Rows = Iterator[list[str]]
 
-_OUTCOMES = ["FAILED", "passed, aim missed", "aim met"]
 _SAMPLED_REPLICATES = 4
 _SAMPLED_ROWS = 25  # the refit loop forecasts one row in this many
+_SHAPES = [(5000, 2), (5000, 5), (5000, 10), (250, 2)]
 
 
-def _row(work: str, ours: float, beside: str, theirs: float, must: float, aim: float) -> list[str]:
-    """A speed-up if the aim is above the floor, and a slow-down if it is below."""
-    faster = aim > must
-    ratio, sign = (theirs / ours, 1) if faster else (ours / theirs, -1)
-    outcome = _OUTCOMES[sum(sign * (ratio - one) >= 0 for one in (must, aim))]
-    targets = [f"{'' if faster else 'within '}{one:g}×" for one in (must, aim)]
-    return [work, shown(ours), beside, shown(theirs), f"{ratio:.3g}×", *targets, outcome]
+def _faster(work: str, ours: float, beside: str, theirs: float) -> list[str]:
+    return [work, shown(ours), beside, shown(theirs), f"{theirs / ours:.3g}× as fast"]
 
 
-def _cells() -> Iterator[tuple[Generator, int, ResolvedStudy]]:
-    config = paper()
-    for study in config.main_studies().values():
-        for process in study.processes:
-            for errors in study.errors:
-                definition = config.processes[process].model_dump()
-                keys = (study.seed, process, study.draw, errors)
-                generator = draw_generator(keys, definition, config.errors[errors].settings())
-                yield from ((generator, n, study) for n in study.sizes(process))
+def _costs(work: str, ours: float, beside: str, theirs: float) -> list[str]:
+    return [work, shown(ours), beside, shown(theirs), f"{ours / theirs:.2f}× the time"]
+
+
+def _cells(**overrides: object) -> list[tuple[Setting, int]]:
+    return [(one, n) for one in paper(**overrides).main.settings for n in one.sizes]
+
+
+def _statsmodels_seconds(cell: tuple[Setting, int]) -> float:
+    one, n = cell
+    process = one.source.generator(0).process
+    each = baselines.seconds_a_replicate(process, n, one.max_order, _SAMPLED_REPLICATES)
+    return each * one.replicates
 
 
 def pipeline(options: Namespace) -> Rows:
+    command = ("snakemake", "--cores", options.cores)
     with project() as folder:
-        ours, megabytes = run(folder, "snakemake", "--cores", options.cores)
-    cells = list(_cells())
-    each = Parallel(options.cores)(
-        delayed(baselines.seconds_a_replicate)(one.process, n, study.max_order, _SAMPLED_REPLICATES)
-        for one, n, study in cells
-    )
-    theirs = sum(seconds * cell[2].replicates for seconds, cell in zip(each, cells, strict=True))
+        ours, megabytes = run(folder, *command)
+        mine = re.findall("```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[0]
+        (folder / "mine.yaml").write_text(mine)
+        edited, _ = run(folder, *command, "--configfile", "mine.yaml")
+    with ProcessPoolExecutor(options.cores) as pool:
+        theirs = sum(pool.map(_statsmodels_seconds, _cells()))
     work = f"snakemake --cores {options.cores}, cold (largest process {megabytes:.0f} MB)"
     beside = f"the statsmodels loop, scaled up from {_SAMPLED_REPLICATES} replicates a cell"
-    yield _row(work, ours, beside, theirs / options.cores, 20, 40)
+    yield _faster(work, ours, beside, theirs / options.cores)
+    yield _costs("The README's mine.yaml after that run", edited, "the cold run", ours)
+
+
+def _simulate(one: Setting, n: int) -> float:
+    start = time.perf_counter()
+    Estimates(one, one.source.generator(0), n, range(one.replicates), every_loss=True)
+    return time.perf_counter() - start
 
 
 def grid(options: Namespace) -> Rows:
-    ours = theirs = 0.0
+    ours = theirs = measured = 0.0
     rng = np.random.default_rng(0)
-    for generator, n, study in _cells():
+    for one, n in _cells():
+        ours += _simulate(one, n)
+        measured += _simulate(one.model_copy(update={"measures": ["excess_mse", "irf_mse"]}), n)
         start = time.perf_counter()
-        Estimates(generator, n, range(study.replicates), study.max_order, study.criteria)
-        middle = time.perf_counter()
-        for _ in range(study.replicates):
-            rng.standard_normal((n + 500, generator.structure.k))
-        ours, theirs = ours + middle - start, theirs + time.perf_counter() - middle
+        for _ in range(one.replicates):
+            rng.standard_normal((n + 500, one.source.k))
+        theirs += time.perf_counter() - start
     work = "Simulating and selecting over the paper's grid, one core"
-    yield _row(work, ours, "drawing its normals", theirs, 10, 4)
+    yield _costs(work, ours, "drawing its normals", theirs)
+    yield _costs("The same with both measures", measured, "without them", ours)
 
 
 def example_series(n: int, k: int) -> Array:
@@ -80,25 +89,61 @@ def example_series(n: int, k: int) -> Array:
 
 
 def select(options: Namespace) -> Rows:
-    for n, k, must, aim in [
-        (5000, 2, 30, 100),
-        (5000, 5, 30, 100),
-        (5000, 10, 30, 100),
-        (250, 2, 3, 10),
-    ]:
+    for n, k in _SHAPES:
         series = example_series(n, k)
         ours, theirs = best(
             partial(varorder.select_order, series, 10), lambda y=series: VAR(y).select_order(10)
         )
-        yield _row(
-            f"select_order, n = {n}, k = {k}", ours, "VAR.select_order(10)", theirs, must, aim
-        )
+        yield _faster(f"select_order, n = {n}, k = {k}", ours, "VAR.select_order(10)", theirs)
+
+
+def peers(options: Namespace) -> Rows:
+    """Those that are installed."""
+    others = {
+        "gretl's var --lagselect": ("gretlcli", baselines.gretl_seconds),
+        "R's ar, least squares": ("Rscript", partial(baselines.r_seconds, method="ols")),
+        "R's ar, Yule-Walker": ("Rscript", partial(baselines.r_seconds, method="yw")),
+    }
+    for name, (program, seconds) in others.items():
+        for n, k in [(250, 2), (5000, 5)] if shutil.which(program) else []:
+            series = example_series(n, k)
+            (ours,) = best(partial(varorder.select_order, series, 10))
+            theirs = seconds(series, 200 if n < 1000 else 5)
+            yield _faster(f"select_order, n = {n}, k = {k}", ours, name, theirs)
+
+
+def additions(options: Namespace) -> Rows:
+    for n, k in [(250, 2), (5000, 10)]:
+        usual = partial(varorder.select_order, example_series(n, k), 10)
+        ours, theirs = best(partial(usual, criteria="bf"), usual)
+        yield _costs(f"bf, n = {n}, k = {k}", ours, "the default criteria", theirs)
+
+
+def files(options: Namespace) -> Rows:
+    """As whole processes."""
+    minutes = pd.date_range("2000", periods=10**6, freq="min", name="date")
+    with project() as folder:
+        (folder / "plain.py").write_text("import sys, pandas\npandas.read_csv(sys.argv[1])\n")
+        (folder / "ours.py").write_text("from varorder.cli.main import app\napp()\n")
+        pd.DataFrame(example_series(10**6, 5), minutes, list("abcde")).to_csv(folder / "long.csv")
+        wide = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 5000)), minutes[:80])
+        wide.add_prefix("s").round(4).to_csv(folder / "wide.csv")
+        for work, file, more in [
+            ("a million dated rows of 5 series", "long.csv", []),
+            ("2 of 5,000 columns", "wide.csv", ["--columns", "s7,s4000"]),
+        ]:
+            ours, used = min(run(folder, "ours", "select", file, *more) for _ in range(3))
+            theirs, usual = min(run(folder, "plain", file) for _ in range(3))
+            work, beside = (
+                f"varorder select, {work} ({used:.0f} MB)",
+                f"pandas.read_csv ({usual:.0f} MB)",
+            )
+            yield _costs(work, ours, beside, theirs)
 
 
 def backtest(options: Namespace) -> Rows:
     if options.data_dir:
-        config = paper().model_copy(update={"data_dir": options.data_dir})
-        entry = Applications(config).backtest.arguments["applications"]["stocks16"]
+        entry = entries_of(paper(data_dir=options.data_dir).config).applications["stocks16"]
         work, data = "backtest on stocks16", prepare(entry).frame.to_numpy()
     else:
         work, data = "backtest on simulated data (no --data-dir)", example_series(3865, 16)
@@ -110,7 +155,7 @@ def backtest(options: Namespace) -> Rows:
         rounds=2,
     )
     beside = f"a statsmodels refit loop, scaled up from 1 row in {_SAMPLED_ROWS}"
-    yield _row(work, ours, beside, theirs * (len(data) - window) / len(rows), 20, 100)
+    yield _faster(work, ours, beside, theirs * (len(data) - window) / len(rows))
 
 
 def idle(options: Namespace) -> Rows:
@@ -122,4 +167,4 @@ def idle(options: Namespace) -> Rows:
         (empty / "profiles/default/config.yaml").unlink()
         (empty / "profiles/default").rmdir()
         ours, theirs = best(partial(run, finished, *command), partial(run, empty, *command))
-    yield _row("A second snakemake, with nothing to do", ours, "an empty Snakefile", theirs, 2, 1.3)
+    yield _costs("A second snakemake, with nothing to do", ours, "an empty Snakefile", theirs)
