@@ -33,7 +33,6 @@ _Loader.add_constructor("tag:yaml.org,2002:int", lambda _, node: int(str(node.va
 
 def read_yaml(path: Path, shown: str) -> dict[str, Any]:
     """The file's mapping. ``shown`` is its name in messages."""
-    loader = None
     text = _read_text(path, shown)
     try:
         loader = _Loader(text)

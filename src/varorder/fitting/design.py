@@ -7,13 +7,11 @@ from itertools import accumulate, pairwise
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
-from varorder.fitting.linalg import Array, Indices
+from varorder.fitting.linalg import Array, Indices, chunks_of, strided
 
-# Narrow series are folded to about this many columns, where BLAS reaches its speed.
-_FOLDED_WIDTH = 24
 _FILTERED_WIDTH = 24
+_CHUNKS_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -103,12 +101,8 @@ class LagDesign:
         band = band.reshape(*band.shape[:-4], (depth + fold) * k, fold * outputs)
         stride, series = phases * fold, np.ascontiguousarray(self.series)
         whole, item = count // stride, series.itemsize
-        outer, row = series.strides[:-2], k * item  # an axis of length 1 may have any stride
-        windows = as_strided(
-            series,
-            (*batch, phases, whole, (depth + fold) * k),
-            (*outer, fold * row, stride * row, item),
-        )
+        shape = (phases, whole, (depth + fold) * k)
+        windows = strided(series, shape, (fold * k * item, stride * k * item, item))
         result = np.empty((*batch, count, outputs))
         target = result[..., : whole * stride, :]
         target = target.reshape((*batch, whole, phases, fold * outputs), copy=False)
@@ -146,28 +140,40 @@ class LagDesign:
     def products(self) -> Array:
         """``[..., i, h, j]`` is the sum over t of ``z[t, i] * z[t + h, j]``, for h to ``depth``."""
         batch, k = self.series.shape[:-2], self.k
-        fold = max(1, min(max(_FOLDED_WIDTH // k, 4 * (k <= 12)), self.depth))
-        width, length, shifts = fold * k, -(-self.n // fold), -(-self.depth // fold) + 1
-        padded = np.empty((*batch, (length + shifts) * fold, k))
+        # Narrow series are folded, a few rows to one, to a width where BLAS reaches its speed.
+        fold = max(1, min(8 if k == 1 else 4 if k <= 6 else 2 if k <= 12 else 1, self.depth))
+        width, shifts = fold * k, -(-self.depth // fold) + 1
+        chunks, length = chunks_of(-(-self.n // fold), width)
+        padded = np.empty((*batch, (chunks * length + shifts) * fold, k))
         padded[..., : self.n, :] = self.series
         padded[..., self.n :, :] = 0
-        folded = padded.reshape(*batch, -1, width)
-        blocks = np.empty((*batch, width, shifts * width))
-        for shift in range(shifts):
-            np.matmul(
-                folded[..., :length, :].mT,
-                folded[..., shift : shift + length, :],
-                out=blocks[..., shift * width : (shift + 1) * width],
-            )
+        row, item = width * padded.itemsize, padded.itemsize
+        shifted = strided(padded, (chunks, shifts, length, width), (length * row, row, row, item))
+        blocks = np.empty((*batch, chunks, width, shifts, width))
+        for first in range(0, chunks, _CHUNKS_AT_ONCE):
+            some = np.s_[..., first : first + _CHUNKS_AT_ONCE, :, :, :]
+            # The copy avoids NumPy's slow small syrk.
+            unshifted = shifted[some][..., :1, :, :].copy()
+            np.matmul(unshifted.mT, shifted[some], out=blocks[some].swapaxes(-2, -3))
         # Lag h is spread along the h-th diagonal of k-by-k blocks.
-        *outer, row, item = blocks.strides
-        diagonals = as_strided(
-            blocks,
-            (*batch, fold, k, (self.depth + 1) * k),
-            (*outer, k * (row + item), row, item),
-        )
-        summed: Array = diagonals.sum(axis=-3)
-        return summed.reshape(*batch, k, self.depth + 1, k)
+        row *= shifts
+        shape = (chunks, fold, k, self.depth + 1, k)
+        steps = (width * row, k * (row + item), row, k * item, item)
+        summed: Array = strided(blocks.reshape(*batch, -1, width), shape, steps).sum(axis=(-5, -4))
+        return summed
+
+    @property
+    def toeplitz(self) -> Array:
+        """(..., depth + 1, k, k (depth + 1)): the Gram matrix of the zero-padded series.
+
+        It counts lags from 0, and its rows of blocks are windows on one strip.
+        """
+        k, lags, item = self.k, self.depth + 1, self.products.itemsize
+        ahead = self.products.swapaxes(-1, -3)[..., 1:, :]
+        strip = np.concatenate([self.products[..., ::-1, :], ahead], axis=-2)
+        strip = np.ascontiguousarray(strip).reshape(*strip.shape[:-2], -1)
+        steps = (k * item, strip.shape[-1] * item, item)
+        return strided(strip, (lags, k, lags * k), steps)[..., ::-1, :, :]
 
     @cached_property
     def gram(self) -> Array:
@@ -179,15 +185,8 @@ class LagDesign:
         late_rows = self.rows(self.n, self.n + depth)
         edges = np.concatenate([self.early_rows, late_rows], axis=-2)
         gram = -edges.mT @ edges
-        # The zero-padded series has a block-Toeplitz Gram matrix: windows on one strip of blocks.
-        ahead = self.products.swapaxes(-1, -3)[..., 1:, :]
-        strip = np.concatenate([self.products[..., ::-1, :], ahead], axis=-2)
-        strip = strip.reshape(*batch, k, -1)
-        *outer, row, item = strip.strides
-        windows = as_strided(
-            strip[..., lagged:], (*batch, depth + 1, k, lagged + k), (*outer, -k * item, row, item)
-        )
-        # The windows count lags from 0, and the design puts lag 0 last.
+        # The design puts lag 0 last.
+        windows = self.toeplitz
         blocks = gram[..., d:, d:].reshape((*batch, depth + 1, k, lagged + k), copy=False)
         for rows, source in [(slice(depth), slice(1, None)), (slice(depth, None), slice(1))]:
             blocks[..., rows, :, :lagged] += windows[..., source, :, k:]

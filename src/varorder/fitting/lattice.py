@@ -19,54 +19,61 @@ _SMALLEST_SAFE_SLACK = 0.02  # one less the leverage of a row that is given up
 def lattice(products: Array, series: Array) -> Iterator[tuple[Array, Array]]:
     """Each order's residual cross-product, and its (replicates, k, k (p + 1)) error weights.
 
-    The weights apply to ``[lag 0, ..., lag p]``, and are overwritten by the next step.
+    The weights apply to ``[lag 0, ..., lag p]``, and are overwritten by later steps.
     ``products`` are those of ``series``, as ``LagDesign.products`` has them.
     """
     count, k, lags, _ = products.shape
     size, scale = k * lags, diagonal(products[:, :, 0])[:, None]
-    # The forward weights fill their array from the left, and the backward ones from the right.
-    forward, backward, cross = np.zeros((3, count, k, size))
-    forward[..., :k] = backward[..., -k:] = np.eye(k)
-    head = series[:, lags - 1 :: -1].reshape(count, size, 1)
+    # The forward and the backward weights, each above its gain. The backward ones stand a lag to
+    # the right, so that one product of all the rows gives the next order.
+    state, spare = np.zeros((2, count, 2, k + 1, size + k))
+    state[:, 0, :k, :k] = state[:, 1, :k, k : 2 * k] = np.eye(k)
+    mixing = np.zeros((count, 2, k, 2, k + 1))
+    mixing[:, 0, :, 0, :k] = mixing[:, 1, :, 1, :k] = np.eye(k)
+    # The cross-products with the next lag fill their array from the right, above the first rows.
+    probes = np.zeros((count, k + 1, size))
+    probes[:, k] = series[:, lags - 1 :: -1].reshape(count, size)
     tail = series[:, : -lags - 1 : -1].reshape(count, size, 1)
-    squares = np.stack([products[:, :, 0]] * 2, axis=1)
-    gains = np.zeros((count, 2, 0))
+    squares = np.repeat(products[:, None, :, 0], 2, axis=1)
+    ends, couplings = np.empty((count, 2, k + 1, 1)), np.empty((count, 2, k, k))
     for order in range(lags):
         width = k * (order + 1)
-        ahead, behind = forward[..., :width], backward[..., -width:]
-        yield squares[:, 0], ahead
+        ahead, behind = state[:, 0, :, :width], state[:, 1, :, k : width + k]
+        yield squares[:, 0], ahead[:, :k]
         if width == size:
             break
-        first, last = head[:, -width:], tail[:, :width]
-        padded = np.zeros((count, 2, width))
-        padded[:, 0, k:], padded[:, 1, :-k] = gains[:, 0], gains[:, 1]
-        ends = np.stack([first[..., 0], last[..., 0]], axis=1)
-        slack = (1 - np.vecdot(padded, ends))[..., None, None]
-        errors = np.stack([ahead @ first, behind @ last], axis=1)
+        last = tail[:, :width]
+        probes[:, :k, size - width + k :] -= last[:, -k:] * last[:, :-k].mT
+        probes[:, :k, -width : size - width + k] = products[:, :, order + 1]
+        probed = ahead @ probes[..., -width:].mT
+        ends[:, 0], ends[:, 1] = probed[..., k:], behind @ last
+        errors, slack = ends[:, :, :k], 1 - ends[:, :, k:]
         shares = errors / slack
         squares = squares - shares * errors.mT
         inverses = _inverted(squares, slack, scale)
+
         # The gains of the two end rows in the whole Gram matrix, then each without the other row.
-        solved = inverses @ errors
-        solved /= 1 + solved.mT @ shares
-        whole = padded + np.concatenate([solved[:, 0].mT @ ahead, solved[:, 1].mT @ behind], axis=1)
-        overlaps = whole @ ends.mT
-        gains = (
-            whole
-            + (overlaps[:, 0, 1, None] / (1 - diagonal(overlaps)[:, ::-1]))[..., None]
-            * whole[:, ::-1]
-        )
-        ahead += shares[:, 0] * padded[:, :1]
-        behind += shares[:, 1] * padded[:, 1:]
-        cross[..., size - width + k :] -= last[:, -k:] * last[:, :-k].mT
-        cross[..., -width : size - width + k] = products[:, :, order + 1]
-        coupling = ahead @ cross[..., -width:].mT
-        couplings = np.stack([coupling, coupling.mT], axis=1)
-        reflections = couplings @ inverses[:, ::-1]
-        squares = squares - reflections @ couplings.mT
-        from_behind, from_ahead = reflections[:, 0] @ behind, reflections[:, 1] @ ahead
-        forward[..., k : width + k] -= from_behind
-        backward[..., -width - k : -k] -= from_ahead
+        solved = np.ones((count, 2, 1, k + 1))
+        solved[..., :k] = errors.mT @ inverses
+        solved[..., :k] /= 1 + solved[..., :k] @ shares
+        first_gain, last_gain = solved[:, 0] @ ahead, solved[:, 1] @ behind
+        ratios = (first_gain @ last)[:, None] / (1 - solved @ ends)
+        spare[:, 0, k:, k : width + k] = first_gain + ratios[:, 1] * last_gain
+        spare[:, 1, k:, k : width + k] = last_gain + ratios[:, 0] * first_gain
+
+        couplings[:, 0] = probed[:, :k, :k] + shares[:, 0] * probed[:, k:, :k]
+        couplings[:, 1] = couplings[:, 0].mT
+        reflections = couplings @ -inverses[:, ::-1]
+        squares += reflections @ couplings[:, ::-1]
+        carried = reflections @ shares[:, ::-1]
+        rows = state[..., : width + k].reshape(count, 2 * k + 2, -1)
+        for side in (0, 1):
+            own, other = mixing[:, side, :, side], mixing[:, side, :, 1 - side]
+            own[..., k:], other[..., k:] = shares[:, side], carried[:, side]
+            other[..., :k] = reflections[:, side]
+            target = spare[:, side, :k, side * k : side * k + width + k]
+            np.matmul(mixing[:, side].reshape(count, k, -1), rows, out=target)
+        state, spare = spare, state
     _inverted(squares, np.ones(1), scale)
 
 

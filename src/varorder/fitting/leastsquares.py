@@ -5,7 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from varorder.fitting.cholesky import GramFits, UnsafeGramError, nested_products, safe_cholesky
+from varorder.fitting.cholesky import (
+    GramFits,
+    UnsafeGramError,
+    nested_products,
+    safe_cholesky,
+    window_roots,
+)
 from varorder.fitting.design import LagDesign
 from varorder.fitting.lattice import lattice
 from varorder.fitting.linalg import Array, Indices, diagonal, solve_triangular
@@ -15,6 +21,7 @@ Route = Callable[[LagDesign], Array]
 
 # Longer series come a few to a batch, too few to share the cost of the lattice's many small steps.
 _LATTICE_VALUES = 60_000
+_WIDEST_WINDOW, _WINDOW_VALUES = 64, 50_000
 
 
 def training_rows(n: int) -> int:
@@ -46,8 +53,12 @@ def residual_roots(design: LagDesign, orders: Indices, starts: Indices, offsets:
         squares = np.stack([one for one, _ in lattice(design.products, design.series)], axis=1)
         return np.linalg.cholesky(squares[:, orders])
 
-    own_rows = _suits_lattice(design) and (orders == starts).all()
-    routes = [by_lattice] * bool(own_rows) + [by_gram] * (not design.lengths)
+    routes: list[Route] = [by_gram] * (not design.lengths)
+    if (orders == starts).all():
+        if _suits_lattice(design):
+            routes = [by_lattice, *routes]
+        elif _suits_windows(design) and len(orders) > 1:
+            routes = [lambda one: window_roots(one.series, orders)]
     roots: Array = _safely(design, routes, by_qr)
     roots /= np.sqrt(design.rows_from(starts))[:, None, None]
     return roots
@@ -95,7 +106,7 @@ def held_out_losses(design: LagDesign, offsets: Array) -> Array:
         products = design.products - test.products
         products[:, :, 1:] -= across.reshape(-1, design.depth, k, k).swapaxes(1, 2)
         fits = lattice(products, design.series[:, :cut])
-        return _test_losses(test, (-weights[..., k:] for _, weights in fits))
+        return _filtered_losses(test, (weights for _, weights in fits))
 
     def by_qr(design: LagDesign) -> Array:
         k, (train, test) = design.k, _split(design)
@@ -120,6 +131,12 @@ def _suits_lattice(design: LagDesign) -> bool:
     return design.series.ndim == 3 and not design.d and design.n * design.k <= _LATTICE_VALUES
 
 
+def _suits_windows(design: LagDesign) -> bool:
+    lone = design.series.ndim == 2 and not (design.d or design.lengths)
+    width = design.predictors + design.k
+    return lone and width <= _WIDEST_WINDOW and design.n * width <= _WINDOW_VALUES
+
+
 def _test_losses(test: LagDesign, fits: Iterable[Array]) -> Array:
     """Each order's mean squared error, from the Gram matrix and the rows before it."""
     size, squares = test.predictors, []
@@ -129,6 +146,21 @@ def _test_losses(test: LagDesign, fits: Iterable[Array]) -> Array:
         gradient = fit @ test.gram[..., :width, :width] - cross[..., :width]
         early = _squared_errors(test.early_rows[..., order:, :], fit)
         squares.append((total + _inner(gradient, fit) + early) / (test.n - order))
+    return np.stack(squares, axis=-1)
+
+
+def _filtered_losses(test: LagDesign, filters: Iterable[Array]) -> Array:
+    """The same for the lattice's weights: the padded series' errors, less those at its ends."""
+    count, size = len(test.series), test.predictors + test.k
+    gram = test.toeplitz.reshape(count, size, size)
+    ends = np.stack([test.early_rows, test.rows(test.n, test.n + test.depth)], axis=2)
+    ends = np.roll(ends.reshape(count, -1, size), test.k, axis=-1).mT.copy()
+    squares = []
+    for order, weights in enumerate(filters):
+        width = weights.shape[-1]
+        errors = weights @ ends[:, :width, : 2 * order]
+        padded = np.vecdot(weights @ gram[:, :width, :width], weights).sum(axis=-1)
+        squares.append((padded - _inner(errors, errors)) / (test.n - order))
     return np.stack(squares, axis=-1)
 
 

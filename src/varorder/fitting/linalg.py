@@ -14,10 +14,26 @@ Indices = NDArray[np.intp]
 
 EPSILON = float(np.finfo(np.float64).eps)
 _SMALL_BLOCK = 26
+# Up to so many multiplications, OpenBLAS does not repack its operands, and is twice as fast.
+_SMALL_PRODUCT = 1_000_000
+_CACHED_VALUES = 30_000
 
 
 def diagonal(matrices: Array) -> Array:
     return matrices.diagonal(axis1=-2, axis2=-1)
+
+
+def strided(matrices: Array, shape: tuple[int, ...], steps: tuple[int, ...]) -> Array:
+    """A view of each matrix of a contiguous array, with this shape and these steps in bytes."""
+    batch, outer = matrices.shape[:-2], matrices.strides[:-2]
+    return np.ndarray((*batch, *shape), matrices.dtype, matrices, 0, (*outer, *steps))
+
+
+def chunks_of(rows: int, width: int) -> tuple[int, int]:
+    """How many equal chunks, of how many rows, make quick products of this width."""
+    most = min(max(_SMALL_PRODUCT // width**2, 4 * width), max(_CACHED_VALUES // width, width))
+    count = max(-(-rows // most), 1)
+    return count, -(-rows // count)
 
 
 def solve_triangular(triangle: Array, right: Array, *, lower: bool) -> Array:

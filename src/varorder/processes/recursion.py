@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from varorder.fitting.linalg import Array
+from varorder.fitting.linalg import Array, chunks_of
 
-_BLOCK_WIDTH = 60
+_BLOCK_WIDTH = 24
 _NEGLIGIBLE = 1e-18
 _MOST_DOUBLINGS = 32  # more blocks than any series has; the powers of a unit root never fade
 
@@ -60,7 +60,7 @@ class Recursion:
     """Runs ``z[t] = A1 z[t-1] + ... + Ap z[t-p] + e[t]`` from rest, a block of steps at a time.
 
     One product gives each block's response to its own errors. The states that blocks hand on
-    follow a first-order recursion, which doubling solves in a few more products.
+    follow a first-order recursion, which halving solves in a few more products.
     """
 
     def __init__(self, coefficients: Array) -> None:
@@ -83,8 +83,18 @@ class Recursion:
         state = self._order * self._k
         return squarings(np.ascontiguousarray(self._responses[:state, -state:]), _MOST_DOUBLINGS)
 
+    @cached_property
+    def _inherited(self) -> Array:
+        """What the ``order`` rows before a block add to each of its first rows, directly."""
+        order, k = self._order, self._k
+        added = np.zeros((order, k, order, k))
+        for before in range(order):
+            for row in range(before + 1):
+                added[before, :, row] = self._coefficients[order - 1 - before + row].T
+        return added.reshape(order * k, -1)
+
     def __call__(self, errors: Array) -> Array:
-        """(..., steps, k) errors to a series of the same shape."""
+        """(..., steps, k) errors, which may be overwritten, to a series of the same shape."""
         if not self._order:
             return errors
         *batch, steps, k = errors.shape
@@ -92,9 +102,28 @@ class Recursion:
         if steps % self.block:
             padding = np.zeros((*batch, blocks * self.block - steps, k))
             errors = np.concatenate([errors, padding], axis=-2)
-        series = errors.reshape(*batch, blocks, -1) @ self._responses[state:]
-        states = series[..., :-1, -state:].copy()
-        for doubling, carry in enumerate(self._carries[: blocks.bit_length()]):
-            states[..., 2**doubling :, :] += states[..., : -(2**doubling), :] @ carry
-        series[..., 1:, :] += states @ self._responses[:state]
-        return series.reshape(*batch, -1, k)[..., :steps, :]
+        # The state that a block inherits acts on it as more errors in its first rows do.
+        errors = errors.reshape(*batch, blocks, -1)
+        own = self._responses[state:]
+        states = _in_chunks(errors[..., :-1, :], np.ascontiguousarray(own[:, -state:]))
+        _scan(states, self._carries)
+        errors[..., 1:, :state] += states @ self._inherited
+        return _in_chunks(errors, own).reshape(*batch, -1, k)[..., :steps, :]
+
+
+def _scan(states: Array, carries: list[Array]) -> None:
+    """``states[t] += states[t - 1] @ carries[0]`` for each t in turn, by halving."""
+    if carries and (count := states.shape[-2]) > 1:
+        even, odd = states[..., ::2, :], states[..., 1::2, :]
+        odd += even[..., : count // 2, :] @ carries[0]
+        _scan(odd, carries[1:])
+        even[..., 1:, :] += odd[..., : (count - 1) // 2, :] @ carries[0]
+
+
+def _in_chunks(rows: Array, matrix: Array) -> Array:
+    product = np.empty((*rows.shape[:-1], matrix.shape[1]))
+    step = max(chunks_of(rows.shape[-2], len(matrix))[1], 1)
+    for first in range(0, rows.shape[-2], step):
+        at = (..., slice(first, first + step), slice(None))
+        np.matmul(rows[at], matrix, out=product[at])
+    return product

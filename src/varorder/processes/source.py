@@ -125,8 +125,9 @@ class Generator:
         # Whole blocks, so that the recursion need not copy the errors to pad them.
         errors = np.empty((len(replicates), steps + -steps % self._recursion.block, self.source.k))
         errors[:, steps:] = 0
-        for rows, replicate in zip(errors, replicates, strict=True):
-            rng = stream(*self.keys, n, replicate, *key)
+        # Made together: between large draws, each would find the processor's caches cold.
+        streams = [stream(*self.keys, n, replicate, *key) for replicate in replicates]
+        for rows, rng in zip(errors, streams, strict=True):
             rows[:steps] = noise.sample(rng, self.structure, steps)
         return errors
 
