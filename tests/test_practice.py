@@ -21,7 +21,7 @@ from varorder.selection.advice import may_have_unit_root
 
 PROCESS = VARProcess([[[0.5, 0.1], [0.2, 0.3]], [[-0.3, 0], [0, 0.25]]])
 VALUES = PROCESS.simulate(600, rng=0)
-STEPPED = VALUES + np.repeat([[0, 0], [3, -1], [0.5, 2]], [200, 150, 250], axis=0)
+STEPPED = VALUES + np.repeat([[0, 0], [9, -3], [1.5, 6]], [200, 150, 250], axis=0)
 
 
 def assert_printed(value, printed):

@@ -14,7 +14,7 @@ from varorder.selection.fits import LagFits, Shape
 
 Cuts = tuple[int, ...]  # the first row of each new level
 
-_PARTS, _ROWS_A_PART = 20, 50
+_FEWEST_PARTS, _PARTS, _ROWS_A_PART = 3, 20, 50
 _CELLS, _ROWS_A_CELL = 100, 10
 _SHORTEST_LEVEL = 5
 _PASSES = 4
@@ -51,18 +51,18 @@ def _slopes(regressors: Array, series: Array, cuts: Sequence[int]) -> Array:
 def find_shifts(design: LagDesign, max_order: int) -> list[Cuts]:
     """Each replicate's shifts; a lone series counts as a batch of one."""
     series, n, k = design.series.reshape(-1, design.n, design.k), design.n, design.k
+    parts = max(min(_PARTS, n // _ROWS_A_PART), _FEWEST_PARTS)
     roomy = Shape((n,), 2 * k, _PARTS)
     depth = next((p for p in range(max(max_order, 1), 0, -1) if roomy.allows(p)), 0)
     if not depth:
         return [()] * len(series)
-    parts = max(min(_PARTS, n // _ROWS_A_PART), 1)
     equal = tuple(part * n // parts for part in range(1, parts))
     plain = _less_regressors(series, design.regressors, ())
     # The first cut is dear, so that few stationary series get one.
-    price = k + 2 * np.sqrt(k * np.log(n))
-    found = _search(
-        plain, _centred_parts(plain, equal), [()] * len(plain), depth, price + np.log(n)
-    )
+    # Short parts hide some of the persistence, so there every cut is dearer.
+    price = k + 2 * np.sqrt(k * np.log(n)) + np.log(n) * np.array([1, 0.5])
+    first_price, later_price = price * max(1, parts * _ROWS_A_PART / n)
+    found = _search(plain, _centred_parts(plain, equal), [()] * len(plain), depth, first_price)
     unsettled = [index for index, cuts in enumerate(found) if cuts]
     for _ in range(_PASSES - 1):
         if not unsettled:
@@ -72,9 +72,8 @@ def find_shifts(design: LagDesign, max_order: int) -> list[Cuts]:
             [_less_regressors(series[i], design.regressors, found[i]) for i in unsettled]
         )
         level = np.array([_centred_parts(*pair) for pair in zip(plain, before, strict=True)])
-        for index, cuts in zip(
-            unsettled, _search(plain, level, before, depth, price + np.log(n) / 2), strict=True
-        ):
+        again = _search(plain, level, before, depth, later_price)
+        for index, cuts in zip(unsettled, again, strict=True):
             found[index] = cuts
         unsettled = [
             i for i, old in zip(unsettled, before, strict=True) if _moved(old, found[i], n)
@@ -112,10 +111,11 @@ def _search(
         # What a level that rose j rows ago adds to an error, for j from 0 to the order.
         lags = np.roll(weights, k, axis=-1).reshape(len(chosen), k, order + 1, k)
         responses = lags.swapaxes(1, 2).cumsum(axis=1)
+        places = chosen.tolist()
         steady = errors.copy() if any(before) else errors
-        for one, own, response, index in zip(steady, raw, responses, chosen, strict=True):
+        for one, own, response, index in zip(steady, raw, responses, places, strict=True):
             _remove_transients(one, own, response, before[index])
-        known = [[cut - order for cut in before[index] if cut > order] for index in chosen]
+        known = [[cut - order for cut in before[index] if cut > order] for index in places]
         for place, cuts in enumerate(_partition(steady, known, price)):
             rows = [cut + order for cut in cuts]
             found[chosen[place]] = _refined(errors[place], raw[place], responses[place], rows)
