@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --
 SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES)
 QUICK_TESTS := $(patsubst %,tests/test_%.py,cli config figures layouts reader scores select storage)
 
-.PHONY: all resume test test-lowest test-install test-slurm test-report lint benchmark docs
+.PHONY: all resume test test-long test-lowest test-install test-slurm test-report lint benchmark docs
 
 all: .venv/installed
 	$(SNAKEMAKE)
@@ -17,6 +17,9 @@ resume: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --dist loadgroup
+
+test-long: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto -m long
 
 test-install: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto -m install

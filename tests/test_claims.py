@@ -54,7 +54,7 @@ BREAKS = {
     "mic_gains_with_dimension": [("criterion == 'mic' and process == 'var10_3'", 0.2)],
     "mixture_errors": [
         ("study == 'mixture'", 0.1),
-        ("study == 'diagonal' and criterion == 'mic'", 0),
+        (f"study == 'diagonal' and {THREE}", 1),
         ("n == 5000", 0.2),
     ],
     "self_tuning_wins": [

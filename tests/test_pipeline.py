@@ -174,6 +174,7 @@ def test_bad_config_stops_before_any_job(tmp_path, content, message):
     assert not list(tmp_path.glob("results/**/*.parquet"))
 
 
+@pytest.mark.long
 def test_the_reproduction_target_on_a_tiny_robustness_run(tmp_path, data_dir):
     (new_project(tmp_path) / "tiny.yaml").write_text(
         "replicates: 5\nrun: [switching, diagonal, switching_limit, theory]\n"

@@ -4,6 +4,7 @@ import random
 import shutil
 
 import pandas as pd
+import pytest
 from helpers import assert_same_rows, new_project, snakemake
 from test_reruns import Project
 
@@ -27,8 +28,9 @@ def noise(rng, n, k):
 }
 
 
-def test_any_sequence_of_edits_ends_as_a_fresh_run_does(tmp_path):
-    """Every kind of edit once, in a seeded order. Each is checked without any stored result."""
+@pytest.mark.parametrize("kinds", [4, pytest.param(9, marks=pytest.mark.long)])
+def test_any_sequence_of_edits_ends_as_a_fresh_run_does(tmp_path, kinds):
+    """Each kind of edit once, in a seeded order. Each is checked without any stored result."""
     rng, project = random.Random(7), Project(new_project(tmp_path / "kept"))
     folder, saved = project.folder, tmp_path / "saved"
     for name, text in HELPED.items():
@@ -53,19 +55,19 @@ def test_any_sequence_of_edits_ends_as_a_fresh_run_does(tmp_path):
         lambda: project.edit("pack/shared.py", "2.0", "0.25"),
         lambda: project.edit("pack/inner/late.py", "0.0", "5.25"),
         lambda: project.edit("scale.txt", "1.0", "3.0"),
-        lambda: study.update(sample_sizes=[60, 90]),
         lambda: (
             shutil.rmtree(folder / "results"),
             shutil.copytree(saved / "results", folder / "results"),
         ),
         lambda: restore("results", ".snakemake"),
         lambda: restore("figures"),
+        lambda: study.update(sample_sizes=[60, 90]),
         lambda: (
             project.forget(),
             shutil.copy(saved / "results/summary.parquet", folder / "results"),
         ),
         lambda: (shutil.rmtree(folder / "results/store"), study.update(seed=3)),
-    ]
+    ][:kinds]
     rng.shuffle(edits)
     fresh, sources = None, None
     for step, edit in enumerate(edits):

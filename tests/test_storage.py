@@ -44,7 +44,9 @@ def test_results_of_format_2_open_and_replay():
     summary = pd.read_parquet(folder / "summary.parquet")
     means = estimates.groupby(["process", "errors", "last", "criterion"], dropna=False, sort=False)
     np.testing.assert_allclose(summary["excess_mse"], means["excess_mse"].mean())
-    assert len(pd.read_parquet(folder / "comparisons.parquet")) == 6 * (2 * 8 - 1)
+    pairs = pd.read_parquet(folder / "comparisons.parquet")["measure"].value_counts()
+    # Six pairs a cell. Of the eight cells, one has no true order and two ask for irf_mse.
+    assert pairs.to_dict() == {"accuracy": 6 * 7, "excess_mse": 6 * 8, "irf_mse": 6 * 2}
 
 
 @pytest.mark.parametrize("version", [1, 2])
