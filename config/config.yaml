@@ -90,8 +90,12 @@ robustness:
     - bf
     - &bf_shifts {use: bf, name: bf-shifts, label: BF with shifts, shifts: auto}
   extra_studies:
-    student_t: {<<: *grid, errors: [t5, t5_correlated], criteria: *four}
-    garch: {<<: *grid, errors: [garch, garch_correlated], criteria: *four}
+    student_t: &added
+      <<: *grid
+      errors: [t5, t5_correlated]
+      criteria: *four
+      note: These errors, and the criteria after MIC, are added by varorder.
+    garch: {<<: *added, errors: [garch, garch_correlated]}
   long_studies:  # with few replicates of their own
     switching_limit:
       <<: *switching

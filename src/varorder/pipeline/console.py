@@ -7,14 +7,12 @@ import logging
 from collections.abc import Iterable
 from pathlib import Path
 
-_CHATTER: tuple[str, ...] = (
+_CHATTER = (
     "Select jobs",
     "Execute ",
     "Waiting for more",
     "Complete log",
     "Exiting because",
-)
-_CHATTER += (
     "Shutting down",
     "At least one job",
     "Will exit after",

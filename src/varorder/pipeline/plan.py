@@ -86,14 +86,13 @@ class Plan:
         return settings
 
     def _run(self, stage: str) -> Settings:
-        project = self.project
-        run = (
-            project.robustness
-            if stage == "robustness"
-            else project.leaderboard
-            if stage == "leaderboard"
-            else project.main
-        )
+        match stage:
+            case "robustness":
+                run = self.project.robustness
+            case "leaderboard":
+                run = self.project.leaderboard
+            case _:
+                run = self.project.main
         if not run.settings:
             key = "leaderboard.families" if stage == "leaderboard" else "run"
             raise InputError(f"{key}: no study is left to run. Name one.")

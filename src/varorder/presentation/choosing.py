@@ -1,6 +1,7 @@
 """The page that says which criterion to use for what, and where each loses."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +24,10 @@ def write_page(page: Page, template: Path, files: Sequence[Path], output: Path) 
     cells = draws.pivot_table(
         "accuracy", ["study", "process", "errors", "n"], "criterion", sort=False
     )
-    scores = board.set_index(["family", "criterion"])
     chosen, curves = tables["leaderboard/applications"], tables["leaderboard/forecast_errors"]
     render(
         template,
         output,
-        accuracy=scores["accuracy"].unstack().to_dict("index"),
-        regret=scores["worst_regret"].unstack().to_dict("index"),
-        excess=scores["excess_mse"].unstack().to_dict("index"),
         families=markdown(
             ["Family", "Most accurate", "Lowest excess MSE"], _family_rows(board, words)
         ),
@@ -60,6 +57,7 @@ def write_page(page: Page, template: Path, files: Sequence[Path], output: Path) 
             words,
         ),
         calibration=_calibration(tables["leaderboard/calibration"]),
+        covid=chosen[chosen["application"] == "covid"].set_index("criterion")["wmsfe"].to_dict(),
         real=markdown(
             ["Criterion", *dict.fromkeys(chosen["application"])], _real_rows(chosen, curves, words)
         ),
@@ -138,9 +136,11 @@ def _calibration(table: pd.DataFrame) -> dict[str, Any]:
         return pd.Series(np.average(shares, axis=0, weights=rows["series"]), shares.columns)
 
     moving = table["family"] == "switching"
+    bins = table[~moving].groupby("lowest")
+    spans = [f"{low:g} to {high:g}" for low, high in pairwise([*bins.groups, 1])]
     rows = [
-        [f"from {lowest:g}", int(one["series"].sum()), *(Figures(f"{x:.2f}") for x in pooled(one))]
-        for lowest, one in table[~moving].groupby("lowest")
+        [span, int(one["series"].sum()), *(Figures(f"{x:.2f}") for x in pooled(one))]
+        for span, (_, one) in zip(spans, bins, strict=True)
     ]
     header = ["Its probability", "Series", "Mean probability", "Right", "Too few lags"]
     return {

@@ -67,7 +67,7 @@ def switching_explained(layout: Layout, population: pd.DataFrame, cells: pd.Data
 def switching_limit(layout: Layout, summary: pd.DataFrame, cells: pd.DataFrame) -> Drawing:
     hits = cells["predicted_order"].eq(cells["true_order"]).groupby(cells["n"]).mean()
     counts = summary.groupby("replicates")["n"].max().sort_values()
-    replicates = ", ".join(f"{count} replicates to n = {n:,}" for count, n in counts.items())
+    replicates = ", ".join(f"{count} replicates up to {n:,} rows" for count, n in counts.items())
     canvas = Canvas(
         layout,
         [""],
@@ -76,7 +76,8 @@ def switching_limit(layout: Layout, summary: pd.DataFrame, cells: pd.DataFrame) 
         footnote=f"Means of {summary['draw'].nunique()} draws of the random matrices "
         f"({replicates}), "
         "with ±1 standard error over draws. The grey line needs no simulation: it is the share of "
-        "the draws in which MIC, applied to the population loss, names the true order.",
+        "the draws in which MIC, applied to the population loss, names the true order. "
+        "BF and the removal of shifts are added by varorder.",
         y_label="Accuracy",
         own_x=2,
     )
