@@ -1,5 +1,8 @@
 """Processes, error kinds, measures and replicates, without Snakemake."""
 
+import gc
+import tracemalloc
+
 import numpy as np
 import oracle
 import pandas as pd
@@ -208,3 +211,18 @@ def test_a_fresh_stretch_gives_the_closed_form_on_average():
     )
     assert fresh.mean() == pytest.approx(exact.mean(), rel=0.03)
     assert exact.mean() == pytest.approx(2 * 4 / 400, rel=0.1)
+
+
+def test_a_finished_batch_is_freed_without_the_garbage_collector():
+    criteria = ["all", {"use": "bf", "name": "shifted", "shifts": "auto"}]
+    one = setting("var3_2", "switching", n=20_000, criteria=criteria, measures=["excess_mse"])
+    estimates(one, 1)  # fills the caches
+    gc.disable()
+    tracemalloc.start()
+    try:
+        estimates(one, 8)
+        held = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert held < 20_000 * 3 * 8  # one series

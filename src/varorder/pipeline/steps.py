@@ -34,6 +34,8 @@ def _step(settings: Path, *files: Path) -> Iterator[Any]:
 def simulate(settings: Path, output: Path, workers: Workers = 1) -> None:
     from varorder.study import jobs, simulate
 
+    gc.freeze()
+    gc.set_threshold(2000)  # a plug-in's garbage may hold whole series
     simulate.simulate(jobs.Order.model_validate_json(settings.read_bytes()).job, output, workers)
 
 

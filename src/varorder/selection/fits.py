@@ -127,9 +127,14 @@ class LagFits:
     def roots(self) -> Array:
         return residual_roots(self.design, self._fitted, self._starts, self.offsets)
 
-    @cached_property
+    @property
     def common(self) -> "LagFits":
         """The fits on the rows that all candidate orders share, which tests need."""
+        # Caching self would make a cycle, which keeps the series alive.
+        return self if self.is_common and self.design.depth == self.max_order else self._common
+
+    @cached_property
+    def _common(self) -> "LagFits":
         design = self.design.at_depth(self.max_order)
         return LagFits(design, self.max_order, common=True, offsets=self.offsets)
 

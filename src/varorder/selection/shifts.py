@@ -98,7 +98,6 @@ def _search(
     """Whiten ``series`` with a fit to ``level``, its copy without shifts, and cut what is left."""
     count, n, k = series.shape
     fits = LagFits(LagDesign(level, np.empty((n, 0)), depth), depth, common=True)
-    fits.common = fits
     orders = 1 + log_weights(tsay_statistics(fits), n, k)[:, 1:].argmax(axis=-1)
     found: list[Cuts] = [()] * count
     for order in np.unique(orders).tolist():
