@@ -73,7 +73,9 @@ class Expander:
         self._check_criteria(plan.extra_criteria, ("robustness", "extra_criteria"))
         settings = []
         for name, (keys, entry) in studies.items():
-            changes: dict[str, Any] = {"draw": 0, "draws": plan.draws, "note": None}
+            changes: dict[str, Any] = {"draw": 0, "draws": plan.draws}
+            if keys == ("studies",):
+                changes |= {"note": None}  # it speaks of the study's own draws
             is_long = keys[-1] == "long_studies"
             if not is_long:
                 changes |= {"replicates": plan.replicates}

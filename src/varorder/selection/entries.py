@@ -163,5 +163,8 @@ def _checked_options(entry: Entry, options: Any) -> Mapping[str, Any]:
         raise InputError(f'criterion "{entry.name}": {error}. Its options are: {names}.') from None
     level = options.get("level", 0.5)
     if entry.criterion.built_in and not (isinstance(level, Real) and 0 < float(level) < 1):
-        raise InputError(f'the level of "{entry.name}" must lie between 0 and 1, not {level!r}.')
+        raise InputError(
+            f'the level of "{entry.name}" must be a number between 0 and 1, without quotes, '
+            f"not {level!r}."
+        )
     return dict(options)
