@@ -97,6 +97,11 @@ def _set(
     ).strip()
 
 
+def characters(value: object) -> int:
+    """About how many a cell prints: a formula's command counts as one."""
+    return len(_set(value, str, "{}", lambda one: re.sub(r"\\[A-Za-z]+", "x", one[1:-1])))
+
+
 def markdown_text(value: object) -> str:
     """An underscore inside a word, or a < before a space, means nothing to Markdown."""
     special = r"[\\`*\[\]|#~$&]|<(?! )|(?<![^\W_])_|_(?![^\W_])"

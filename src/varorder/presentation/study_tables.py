@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,15 @@ import yaml
 from varorder.files import write_text
 from varorder.fitting.linalg import Array
 from varorder.presentation.layouts import Cell, cells_of
-from varorder.presentation.markup import Figures, Marked, Table, html_page, html_table, write_tables
+from varorder.presentation.markup import (
+    Figures,
+    Marked,
+    Table,
+    characters,
+    html_page,
+    html_table,
+    write_tables,
+)
 from varorder.presentation.specs import Record
 from varorder.presentation.words import Words, number
 from varorder.selection.measures import SHARES
@@ -19,7 +28,8 @@ from varorder.storage import read_metadata
 from varorder.study.cells import Cells, mean_and_error, read_cells
 
 _TIE = 2  # paired standard errors
-_CRITERIA_ACROSS = 4  # with their errors, more would not fit a page
+_PAGE_WIDTH = 108  # characters of \small type between margins of an inch
+_COLUMN_GAP = 3
 
 
 def describe_run(
@@ -146,12 +156,15 @@ def _number_cell(found: tuple[float, float, bool, bool] | None, digits: int) -> 
 
 
 def _narrow(table: Table) -> Iterator[Table]:
+    """As many criteria to a table as fit a page."""
     keys = next(place for place, cell in enumerate(table.header) if cell == Marked("n")) + 1
-    criteria = len(table.header) - keys
-    across = -(-criteria // -(-criteria // _CRITERIA_ACROSS))
-    for first in range(keys, len(table.header), across):
-        header, *rows = (
-            [*row[:keys], *row[first : first + across]] for row in [table.header, *table.rows]
-        )
+    lines = [table.header, *table.rows]
+    widths = [max(map(characters, column)) + _COLUMN_GAP for column in zip(*lines, strict=True)]
+    starts, room = [keys], _PAGE_WIDTH - sum(widths[:keys])
+    for place in range(keys + 1, len(widths)):
+        if sum(widths[starts[-1] : place + 1]) > room:
+            starts.append(place)
+    for first, stop in pairwise([*starts, len(widths)]):
+        header, *rows = ([*row[:keys], *row[first:stop]] for row in lines)
         part = Table("Continued, for further criteria.", header, rows)
         yield table._replace(header=header, rows=rows) if first == keys else part
