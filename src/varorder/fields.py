@@ -72,6 +72,7 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
+# Narrow these with Annotated: their own bound overrules one in a default's Field().
 Number = Annotated[float, Field(gt=-1e50, lt=1e50), BeforeValidator(_number)]
 Positive = Annotated[float, Field(gt=0, lt=1e50), BeforeValidator(_number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]

@@ -48,13 +48,13 @@ class Study(ConventionKeys):
     """The values of each ``$name``: lists for every combination, or a list of chosen cases."""
     measures: Annotated[Several[str], AfterValidator(_extra_measures)] | None = None
     """Beside accuracy: excess_mse, irf_mse."""
-    horizon: Count = Field(default=12, le=200)
+    horizon: Annotated[Count, Field(le=200)] = 12
     """The last horizon of irf_mse."""
     seed: Natural | None = None
     replicates: Count | None = None
     max_order: Count | None = None
     criteria: SomeCriteria | None = None
-    draw: Natural = Field(default=0, le=10**9)
+    draw: Annotated[Natural, Field(le=10**9)] = 0
     """Which draw of the random matrices to use, or to start from."""
     draws: Draws = 1
     note: str | None = None

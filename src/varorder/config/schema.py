@@ -33,6 +33,8 @@ def _loosened(node: Any) -> Any:
         for key, value in node.items()
         if key != "required" and not (key == "title" and isinstance(value, str))
     }
+    # A field's own bound overrules its type's, whichever pydantic writes first.
+    result |= {_WORDS[key]: node[key] for key in ("ge", "le", "gt", "lt") if key in node}
     if node.get("minItems") == 1 and "items" in node:
         return {"anyOf": [result, result["items"]]}  # one value stands for a list of one
     if node.get("type") in ("number", "integer"):

@@ -187,7 +187,7 @@ def _count_parts(model: type[Section], given: Any, count_key: str, list_keys: li
 
 class Mixture(_WithCovariance):
     kind: Literal["mixture"]
-    components: Count = Field(default=5, le=100)
+    components: Annotated[Count, Field(le=10_000)] = 5
     weights: list[Positive] | None = None
     """Relative weights; equal by default."""
     mean_range: Range = (-5, 5)
@@ -230,9 +230,9 @@ class Mixture(_WithCovariance):
 
 class Switching(_WithCovariance):
     kind: Literal["switching"]
-    regimes: Count = Field(default=2, le=100)
+    regimes: Annotated[Count, Field(le=10_000)] = 2
     """How many means take turns."""
-    segments: Count = Field(default=10, le=10**6)
+    segments: Annotated[Count, Field(le=2 * 10**7)] = 10
     """How many equal spells the sample is cut into."""
     length: Count | None = None
     """The rows in a spell, in place of ``segments``."""

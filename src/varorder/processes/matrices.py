@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -70,7 +71,7 @@ class RandomCovariance(Section):
     """U'U for a uniform U, with a ridge that caps the condition number, at unit variances."""
 
     bound: Positive = 3
-    max_condition: Number = Field(default=100, gt=1)
+    max_condition: Annotated[Number, Field(gt=1)] = 100
     ridge_step: Positive = 0.001
 
     def draw(self, rng: np.random.Generator, k: int) -> Array:
