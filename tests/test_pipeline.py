@@ -111,7 +111,8 @@ def test_the_misspecified_example(tmp_path):
 
 
 def test_the_sweep_example_has_the_rows_of_each_value_written_out(tmp_path):
-    snakemake(new_project(tmp_path), "--configfile", "config/examples/sweep.yaml")
+    output = snakemake(new_project(tmp_path), "--configfile", "config/examples/sweep.yaml")
+    assert "errors at last = 0.15, n = 500" in output
     swept = rows(tmp_path).query("last == 0.1 and criterion == 'mic'")
     project = project_with(
         processes={"weak": {"coefficients": [0.3, 0.1]}},

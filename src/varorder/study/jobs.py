@@ -55,6 +55,7 @@ class Order(Section):
     seconds: float
     megabytes: int
     threads: int = 1
+    varied: str = ""
 
     @property
     def title(self) -> str:
@@ -63,7 +64,7 @@ class Order(Section):
         own = "".join(f", for {one}" for one in job.criteria if one.is_plugin)
         draws = f", draws {job.draws[0]} to {job.draws[1] - 1}" * (len(range(*job.draws)) > 1)
         return (
-            f"{source.process} with {source.errors} errors at n = {sizes}{draws}, "
+            f"{source.process} with {source.errors} errors at {self.varied}n = {sizes}{draws}, "
             f"replicates {job.replicates[0]} to {job.replicates[1] - 1}{own}"
         )
 
@@ -108,6 +109,7 @@ def cut_into_jobs(settings: Sequence[Setting], store: str, seconds: float, threa
 def _orders(setting: Setting, budget: float, code: str) -> Iterator[Order]:
     # One fixed order, so that shuffling the list reruns nothing.
     criteria = sorted(setting.criteria, key=lambda one: one.key)
+    varied = "".join(f"{name} = {value:g}, " for name, value in setting.values.items())
     built_in = [one for one in criteria if not one.is_plugin]
     for group in [built_in, *([one] for one in criteria if one.is_plugin)]:
         template = Job(
@@ -137,6 +139,7 @@ def _orders(setting: Setting, budget: float, code: str) -> Iterator[Order]:
                         job=template.model_copy(update=where),
                         seconds=each * (span[1] - start),
                         megabytes=_megabytes(setting, sizes[-1]),
+                        varied=varied,
                     )
 
 
