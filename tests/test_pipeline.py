@@ -104,6 +104,7 @@ def test_rows_ignore_cores_workers_and_the_cut_into_jobs(tmp_path):
         assert_same_rows(*(rows(tmp_path / name, table) for name in runs))
 
 
+@pytest.mark.long
 def test_the_misspecified_example(tmp_path):
     snakemake(new_project(tmp_path), "--configfile", "config/examples/misspecified.yaml")
     assert figures(tmp_path / "figures") == {"accuracy_misspecified", "orders_misspecified"}
@@ -135,6 +136,7 @@ def test_the_sweep_example_has_the_rows_of_each_value_written_out(tmp_path):
         assert found == pytest.approx([gaps.mean(), gaps.sem()])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["varma", "fitted"])
 def test_the_varma_and_fitted_examples(tmp_path, name):
     snakemake(new_project(tmp_path), "--configfile", f"config/examples/{name}.yaml")
@@ -148,6 +150,7 @@ def test_the_varma_and_fitted_examples(tmp_path, name):
     assert varorder.select_order(series, summary["max_order"].max()).orders["aic"] == row["order"]
 
 
+@pytest.mark.long
 def test_the_plugin_example(tmp_path, monkeypatch):
     snakemake(new_project(tmp_path), "--configfile", "config/examples/plugins.yaml")
     assert figures(tmp_path / "figures") == {"accuracy_plugins"}

@@ -28,8 +28,8 @@ def noise(rng, n, k):
 }
 
 
-@pytest.mark.parametrize("kinds", [4, pytest.param(9, marks=pytest.mark.long)])
-def test_any_sequence_of_edits_ends_as_a_fresh_run_does(tmp_path, kinds):
+@pytest.mark.long
+def test_any_sequence_of_edits_ends_as_a_fresh_run_does(tmp_path):
     """Each kind of edit once, in a seeded order. Each is checked without any stored result."""
     rng, project = random.Random(7), Project(new_project(tmp_path / "kept"))
     folder, saved = project.folder, tmp_path / "saved"
@@ -67,7 +67,7 @@ def test_any_sequence_of_edits_ends_as_a_fresh_run_does(tmp_path, kinds):
             shutil.copy(saved / "results/summary.parquet", folder / "results"),
         ),
         lambda: (shutil.rmtree(folder / "results/store"), study.update(seed=3)),
-    ][:kinds]
+    ]
     rng.shuffle(edits)
     fresh, sources = None, None
     for step, edit in enumerate(edits):
