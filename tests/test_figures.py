@@ -59,6 +59,19 @@ def test_twelve_criteria_and_eight_long_names_never_overlap(folder):
     assert {tuple(line.get_xdata()) for line in figure.axes[0].lines[1::2]} == {(0, 0.1, 0.25)}
 
 
+def test_long_tick_labels_of_neighbouring_panels_never_touch(folder):
+    one = pd.read_parquet(folder / "results/summary.parquet").query("last == 0").head(12)
+    sizes, seven = [10_000, 25_000, 50_000, 100_000], list(PROCESSES)[:7]
+    entry = {"studies": ["s"], "x": "n", "columns": "process", "measures": ["accuracy"]}
+    study = STUDY | {"processes": seven, "sample_sizes": sizes, "vary": {"last": [0]}}
+    summary = pd.concat(one.assign(n=n, process=name) for n in sizes for name in seven)
+    _, figure = drawn(summary, figures={"f": entry}, studies={"s": study})
+    labels = [one for axes in figure.axes for one in axes.get_xticklabels() if one.get_text()]
+    boxes = [one.get_window_extent() for one in labels]
+    assert not any(left.overlaps(right) for left, right in combinations(boxes, 2))
+    assert [one.get_text() for one in labels].count("10k") == 7
+
+
 def test_a_users_size_font_colours_and_labels(folder):
     entry = {"studies": ["s"], "size": [4, 3], "title": False, "footnote": False, "rows": "process"}
     entry |= {"criteria": ["aic", "bic"], "colours": {"bic": "red"}, "labels": {"last": "Last lag"}}

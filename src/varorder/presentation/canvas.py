@@ -3,6 +3,7 @@
 Matplotlib's automatic layouts draw a figure several times, which would triple the plot job.
 """
 
+import math
 import re
 import textwrap
 from collections.abc import Sequence
@@ -131,6 +132,7 @@ class Canvas:
                 "title and footnote."
             )
         self.figure, self.panel_width = Figure((width, height)), wide
+        self.column_step = wide + gap if columns > 1 else math.inf
         self._legend_top = 1 - above_legend / height
 
         def write(x: float, y: float, text: str, size: float, **options: Any) -> None:

@@ -1,5 +1,6 @@
 """Measures against n or a varied name, and the distribution of the chosen orders."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -34,7 +35,7 @@ class XAxis:
         found = rows[self._key].map(self.values.index) if self._names else rows[self._key]
         return found.to_numpy(dtype=np.float64)
 
-    def apply(self, axes: Axes, inches: float) -> None:
+    def apply(self, axes: Axes, canvas: Canvas) -> None:
         ticks = np.arange(len(self.values)) if self._names else np.array(self.values, dtype=float)
         scaled = np.log(ticks) if self.is_log else ticks
         span = float(np.ptp(scaled)) or 1.0
@@ -45,15 +46,27 @@ class XAxis:
             axes.set_xscale("log")
             axes.xaxis.set_minor_locator(NullLocator())
         axes.set_xlim(*np.exp(ends) if self.is_log else ends)
-        axes.set_xticks(ticks, thinned(texts, (scaled - ends[0]) / np.ptp(ends) * inches))
+        axes.set_xticks(ticks, thinned(texts, (scaled - ends[0]) / np.ptp(ends), canvas))
 
 
-def thinned(texts: Sequence[str], inches: Array) -> list[str]:
-    """Without the labels that would touch a neighbour. The two ends come first."""
+def thinned(texts: Sequence[str], shares: Array, canvas: Canvas) -> list[str]:
+    """Labels at ``shares`` of a panel's width. Round numbers shorten before an end is lost."""
+    inches = shares * canvas.panel_width
+    labels = _fitting(texts, inches, canvas.column_step)
+    if labels[0]:
+        return labels
+    short = [re.sub(r"^(\d+),000$", r"\1k", re.sub(r"^(\d+),000,000$", r"\1M", t)) for t in texts]
+    return _fitting(short, inches, canvas.column_step)
+
+
+def _fitting(texts: Sequence[str], inches: Array, column_step: float) -> list[str]:
+    """Without the labels that would touch another, here or in the next panel. Ends come first."""
     size, kept = points("xtick.labelsize"), dict[int, float]()
     for index in [len(texts) - 1, 0, *range(len(texts) - 2, 0, -1)]:
         half = text_width(texts[index], size) / 2 + 0.025
-        if all(abs(inches[index] - inches[other]) >= half + room for other, room in kept.items()):
+        apart = np.abs(inches - inches[index])
+        apart = np.minimum(apart, column_step - apart)
+        if all(apart[other] >= half + room for other, room in kept.items()):
             kept[index] = half
     return [text * (index in kept) for index, text in enumerate(texts)]
 
@@ -108,7 +121,7 @@ def curves(layout: Layout, summary: pd.DataFrame) -> Drawing:
     )
     for axes, panel in zip(canvas.panels, filter(None, layout.panels), strict=True):
         rows, measure = _rows(summary, panel), str(panel.where["measure"])
-        x_axis.apply(axes, canvas.panel_width)
+        x_axis.apply(axes, canvas)
         x, keys = x_axis.places(rows), rows[layout.line_key].to_numpy()
         y, error, draw = (
             rows[key].to_numpy(dtype=float) for key in (measure, f"{measure}_se", "draw")
@@ -202,7 +215,7 @@ def order_distribution(layout: Layout, orders: pd.DataFrame, summary: pd.DataFra
             .to_numpy(dtype=float)
         )
         axes.bar(places, 1, 1, true - 0.5, fill=False, edgecolor="#D55E00", linewidth=1)
-        axes.set_xticks(places, thinned(texts, (places + 0.5) / len(places) * canvas.panel_width))
+        axes.set_xticks(places, thinned(texts, (places + 0.5) / len(places), canvas))
         axes.set(xlim=(-0.5, len(places) - 0.5), ylim=(-0.5, top + 0.5))
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.grid(visible=False)

@@ -188,8 +188,8 @@ class _Draft:
             subject = "Accuracy, over- and under-selection"
         subject = "Chosen orders" if figure.kind == "orders" else subject
         if figure.criteria and len(figure.criteria) <= 3 and figure.kind == "curves":
-            subject += f" of {listed([words.of('criterion', one) for one in self.criteria[:3]])}"
-            subject += " and others" * (len(self.criteria) > 3)
+            named = [words.of("criterion", one) for one in self.criteria[:3]]
+            subject += f" of {listed(named + ['others'] * (len(self.criteria) > 3))}"
         processes, errors = (_values(self.cells, [key]) for key in ("process", "errors"))
         if len(processes) == 1 or (figure.processes and len(processes) == 2):
             subject += f" on {listed([words.of('process', one) for (one,) in processes])}"
