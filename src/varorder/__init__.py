@@ -6,6 +6,7 @@
 2
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from varorder.version import VERSION
@@ -33,19 +34,24 @@ __all__ = [
 ]
 
 
+# Loaded on first use: every pipeline job imports this package, and most need little of it.
+_MODULES = {
+    "Backtest": "selection.forecast",
+    "InputError": "exceptions",
+    "LagFits": "selection.fits",
+    "OrderSelection": "selection.result",
+    "VARProcess": "processes.process",
+    "backtest": "selection.forecast",
+    "replay": "study.replay",
+    "replay_process": "study.replay",
+    "select_order": "selection.select",
+}
+
+
 def __getattr__(name: str) -> Any:
-    """Load on first use: every pipeline job imports this package, and most need little of it."""
-    if name not in __all__:
+    if name not in _MODULES:
         raise AttributeError(f"module 'varorder' has no attribute {name!r}")
-    if name in ("replay", "replay_process"):
-        from varorder.study import replay as module
-    elif name in ("LagFits", "InputError"):
-        from varorder.selection import fits as module  # type: ignore[no-redef]
-    elif name == "VARProcess":
-        from varorder.processes import process as module  # type: ignore[no-redef]
-    else:
-        from varorder.selection import forecast as module  # type: ignore[no-redef]
-    globals()[name] = getattr(module, name)
+    globals()[name] = getattr(import_module(f"varorder.{_MODULES[name]}"), name)
     return globals()[name]
 
 
