@@ -16,36 +16,28 @@ _FEWEST_DISTINCT = 5  # a dummy or a rating has no range for a value to stand ap
 def without_codes(frame: pd.DataFrame, na: Sequence[str]) -> pd.DataFrame:
     """Empty the cells that ``--na`` names. Unless it has "none", stop at any other likely code."""
     codes = [code for code in map(_as_number, na) if code is not None]
+    with np.errstate(over="ignore"):
+        singles = np.array(codes, dtype=np.float32).astype(np.float64)  # as Stata stores them
+    codes += [*singles[singles % 1 != 0], *singles[abs(singles) > 1e15]]
     for name in frame.columns:
         values = frame[name].to_numpy()
-        with np.errstate(over="ignore"):
-            singles = np.array(codes, dtype=np.float32).astype(np.float64)  # as Stata stores them
-        if (
-            codes
-            and (
-                named := np.isin(
-                    values, [*codes, *singles[singles % 1 != 0], *singles[abs(singles) > 1e15]]
-                )
-            ).any()
-        ):
+        if codes and (named := np.isin(values, codes)).any():
             frame[name] = values = np.where(named, np.nan, values)
         if "none" not in map(str.lower, na) and (code := likely_code(values)) is not None:
-            shown, rows = (
-                f"{code:.7g}" if code % 1 or abs(code) > 1e15 else f"{code:.0f}",
-                frame.index[values == code],
-            )
-            shown = (
-                shown
-                if float(shown) in (code, float(np.float32(code))) or np.float32(shown) == code
-                else repr(code)
-            )
+            shown, rows = _as_typed(code), frame.index[values == code]
             raise CodeError(
-                f'column "{name}" has {shown} in {len(rows)} row(s), first at row '
-                f"{rows[0]}. It looks "
-                f"like a code for a missing value. If so, use --na {shown}; if it is "
-                f"real, --na none."
+                f'column "{name}" has {shown} in {len(rows)} row(s), first at row {rows[0]}. '
+                f"It looks like a code for a missing value. If so, use --na {shown}; "
+                "if it is real, --na none."
             )
     return frame
+
+
+def _as_typed(code: float) -> str:
+    """A short spelling that ``--na`` takes for this code."""
+    short = f"{code:.7g}" if code % 1 or abs(code) > 1e15 else f"{code:.0f}"
+    matches = float(short) in (code, float(np.float32(code))) or np.float32(short) == code
+    return short if matches else repr(code)
 
 
 class CodeError(InputError):

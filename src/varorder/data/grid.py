@@ -147,9 +147,9 @@ def _table(grid: Grid, given: range | None, full_rows: bool) -> Table:
     ruled[ruled] = body[ruled].column(-1).str.fullmatch(f"{RULE}|")
     if (dropped := ruled | first.match(_COMMENT).to_numpy()).any():
         body = body[~dropped]
-    if not len(
-        body := body[: len(body) - _footer_rows(Kinds(body[-TAIL:], head))] if len(body) else body
-    ):
+    if len(body):
+        body = body[: len(body) - _footer_rows(Kinds(body[-TAIL:], head))]
+    if not len(body):
         raise _NoRowsError(
             "no rows of numbers were found. Give a table with one row for each time."
         )

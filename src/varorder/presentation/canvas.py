@@ -82,7 +82,7 @@ class Canvas:
         aspect: float | None = None,
         ticks_across: float = 0,
     ) -> None:
-        rows, self._legend = -(-len(titles) // columns), legend
+        rows = -(-len(titles) // columns)
         small, label, heading = map(points, ("xtick.labelsize", "axes.labelsize", "axes.titlesize"))
         large, entry, tiny = points("figure.titlesize"), points("legend.fontsize"), 0.85 * label
         width = (
