@@ -20,7 +20,7 @@ from varorder.processes.source import Errors, Source
 from varorder.provenance import plugin_digest
 from varorder.selection.criteria import WITHOUT_ORACLE
 from varorder.selection.entries import TREND_COLUMNS
-from varorder.selection.fits import MAX_COEFFICIENTS, MAX_ORDER, Shape
+from varorder.selection.fits import Shape, order_limit
 from varorder.selection.measures import MEASURE_LABELS, MEASURES
 
 MAX_SERIES_VALUES = 20_000_000
@@ -267,7 +267,7 @@ class Expander:
         name, k, case = source.process, source.k, _where(setting.values)
         orders = [(*keys, "max_order"), ("max_order",), (*keys, "processes"), ("processes", name)]
         with at(*orders):
-            if top > (limit := min(MAX_ORDER, MAX_COEFFICIENTS // k)):
+            if top > (limit := order_limit(k)):
                 raise InputError(
                     f'{case}max_order={top} is past the limit for "{name}". Use {limit} or less.'
                 )

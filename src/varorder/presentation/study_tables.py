@@ -25,7 +25,7 @@ from varorder.presentation.specs import Record
 from varorder.presentation.words import Words, number
 from varorder.selection.measures import SHARES
 from varorder.storage import read_metadata
-from varorder.study.cells import Cells, mean_and_error, read_cells
+from varorder.study.cells import Cells, joined_draws, mean_and_error, read_cells
 
 _TIE = 2  # paired standard errors
 _PAGE_WIDTH = 108  # characters of \small type between margins of an inch
@@ -37,11 +37,8 @@ def describe_run(
 ) -> None:
     """Tables named accuracy hold every study, and accuracy_STUDY holds one."""
     studies: dict[str, list[_Row]] = {}
-    for block in read_cells(estimates):
-        rows = studies.setdefault(block.setting.study, [])
-        row = next((one for one in rows if one.holds(block)), None) or _Row(block)
-        rows += [row] * (not row.blocks)
-        row.blocks.append(block)
+    for cells in joined_draws(read_cells(estimates)):
+        studies.setdefault(cells.setting.study, []).append(_Row(cells))
     tables = {
         f"accuracy_{name}": list(_tables(rows, record.words)) for name, rows in studies.items()
     }
@@ -66,24 +63,20 @@ def describe_run(
 class _Row:
     """One cell, over all its draws."""
 
-    def __init__(self, first: Cells) -> None:
-        self.setting, self.n = first.setting, first.n
-        self.cell: Cell = cells_of([first.setting])[0] | {"n": first.n}
-        self.blocks: list[Cells] = []
-
-    def holds(self, block: Cells) -> bool:
-        return block.setting is self.setting and block.n == self.n
+    def __init__(self, cells: Cells) -> None:
+        self.setting, self._cells = cells.setting, cells
+        self.cell: Cell = cells_of([cells.setting])[0] | {"n": cells.n}
 
     def figures(self, measure: str) -> dict[str, tuple[float, float, bool, bool]]:
         """By criterion: its mean and error, whether it ties with the best, and if it failed."""
-        values = np.concatenate([block.values(measure) for block in self.blocks])
+        values = self._cells.values(measure)
         mean, error = _over_draws(values, measure in SHARES)
         ties = np.zeros(len(mean), dtype=bool)
         if measure != "mean_order" and not np.isnan(mean).all():
             best = np.nanargmax(mean if measure == "accuracy" else -mean)
             gap, gap_error = _over_draws(values - values[..., best, None], False)
             ties = abs(gap) <= _TIE * np.nan_to_num(gap_error)
-        failed = np.any([np.isnan(block.order).any(axis=(0, 1)) for block in self.blocks], axis=0)
+        failed = np.isnan(self._cells.order).any(axis=(0, 1)).ravel()
         return dict(
             zip(self.setting.names, zip(mean, error, ties, failed, strict=True), strict=True)
         )

@@ -107,8 +107,7 @@ class VARProcess:
             raise InputError("M is undefined with ma, as no order is true. Leave out mic-oracle.")
         if not self.order:
             raise InputError("M is undefined for white noise: the process needs a non-zero lag.")
-        loss = self.population_loss(self.order)
-        return float(((loss[:-1] - loss[-1]) / np.arange(self.order, 0, -1)).min())
+        return penalty_bound(self.population_loss(self.order))
 
     def simulate(self, n: int, *, rng: int | np.random.Generator | None = None) -> Array:
         """(n, k): a series with Gaussian errors, after the start has been forgotten."""
@@ -116,6 +115,11 @@ class VARProcess:
         normals = np.random.default_rng(rng).standard_normal((skipped + n, self.dimension))
         errors = normals @ np.linalg.cholesky(self.covariance).T
         return Recursion(self.coefficients)(moving_average(errors, self.ma))[skipped:]
+
+
+def penalty_bound(loss: Array) -> float:
+    """The paper's M, from the population loss up to the true order."""
+    return float(((loss[:-1] - loss[-1]) / np.arange(len(loss) - 1, 0, -1)).min())
 
 
 def lag_array(values: ArrayLike, name: str) -> Array:

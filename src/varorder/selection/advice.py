@@ -14,7 +14,7 @@ from varorder.fitting.linalg import Array, diagonal
 from varorder.selection.analysis import Analysis
 from varorder.selection.diagnostics import Residuals, default_portmanteau_lags
 from varorder.selection.entries import Choice, Conventions, trend_columns
-from varorder.selection.fits import MAX_COEFFICIENTS, MAX_ORDER, LagFits
+from varorder.selection.fits import LagFits, order_limit
 from varorder.selection.inputs import Columns
 
 _NEAR_TIE = 0.1  # of the penalty for one lag
@@ -93,7 +93,7 @@ def _at_the_limit(fits: LagFits, analysis: Analysis) -> Iterator[str]:
             f"{start}, where the fit is nearly saturated: {shape.rows(top)} rows for "
             f"{coefficients} coefficients a series. Try a smaller max_order."
         )
-    elif top < min(MAX_ORDER, MAX_COEFFICIENTS // shape.k) and shape.allows(top + 1):
+    elif top < order_limit(shape.k) and shape.allows(top + 1):
         entries = analysis.entries.items()
         short = [name for name, one in entries if not one.criterion.has_rows(shape, top + 1)]
         without = f" without {', '.join(short)}, for which the rows are too few" * bool(short)

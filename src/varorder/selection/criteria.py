@@ -68,6 +68,13 @@ def bf(fits: LagFits) -> Scores:
     return Scores(0 - 2 * evidence.log_weights(statistics, fits.design.n, fits.k), np.nan)
 
 
+def bf_probabilities(scores: Array) -> Array:
+    """From the scores of ``bf``. An order without a score has none."""
+    weights = np.nan_to_num(np.exp((np.nanmin(scores, axis=-1, keepdims=True) - scores) / 2))
+    probabilities: Array = weights / weights.sum(axis=-1, keepdims=True)
+    return probabilities
+
+
 def mic(fits: LagFits) -> Scores:
     """The mean square information criterion: ``L(p) + MD sqrt(n / (k² log n)) p``."""
     return _self_tuned(fits, fits.losses)

@@ -21,6 +21,10 @@ MAX_ORDER = 400
 MAX_COEFFICIENTS = 2000
 
 
+def order_limit(k: int) -> int:
+    return min(MAX_ORDER, MAX_COEFFICIENTS // k)
+
+
 class Shape(NamedTuple):
     """The rows of each trial, the series, and the deterministic or exogenous columns."""
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from varorder.exceptions import InputError, whole_number
 from varorder.selection.analysis import Analysis
-from varorder.selection.criteria import CRITERIA
+from varorder.selection.criteria import CRITERIA, bf_probabilities
 from varorder.selection.entries import Conventions, Entry
 
 if TYPE_CHECKING:
@@ -77,8 +77,7 @@ class OrderSelection(PrintsAsTable):
     def probabilities(self) -> "pd.Series[float]":
         entry = self._bayes_entry or Entry("bf", CRITERIA["bf"], self._conventions)
         scores = entry.choose(self._analysis.fits(entry.conventions)).values
-        weights = np.nan_to_num(np.exp((np.nanmin(scores) - scores) / 2))
-        return pd.Series(weights / weights.sum(), name="probability").rename_axis("order")
+        return pd.Series(bf_probabilities(scores), name="probability").rename_axis("order")
 
     @property
     def _bayes_entry(self) -> Entry | None:

@@ -10,7 +10,7 @@ from varorder.processes.process import VARProcess
 from varorder.selection.analysis import Analysis
 from varorder.selection.criteria import CRITERIA, DEFAULT_CRITERIA, Criterion
 from varorder.selection.entries import Conventions, CriterionLike, Entry, resolve
-from varorder.selection.fits import MAX_COEFFICIENTS, MAX_ORDER, Shape
+from varorder.selection.fits import MAX_COEFFICIENTS, MAX_ORDER, Shape, order_limit
 from varorder.selection.inputs import as_inputs
 from varorder.selection.result import OrderSelection
 
@@ -118,7 +118,7 @@ def _largest_max_order(criteria: Sequence[Criterion], shape: Shape) -> int:
 
 def _default_max_order(entries: Mapping[str, Entry], shape: Shape) -> int:
     roomy = Shape(shape.lengths, 2 * shape.k, 2 * shape.d)
-    for order in range(min(_PAPER_MAX_ORDER, MAX_COEFFICIENTS // shape.k), 1, -1):
+    for order in range(min(_PAPER_MAX_ORDER, order_limit(shape.k)), 1, -1):
         if all(one.criterion.has_rows(roomy, order) for one in entries.values()):
             return order
     return 1
@@ -128,7 +128,7 @@ def _affordable(
     entries: dict[str, Entry], shape: Shape, max_order: int, *, named: bool
 ) -> tuple[dict[str, Entry], list[str]]:
     """Leave out, with a note, a criterion that was not named and needs more rows than there are."""
-    k, limit = shape.k, min(MAX_ORDER, MAX_COEFFICIENTS // shape.k)
+    k, limit = shape.k, order_limit(shape.k)
     short = [name for name, one in entries.items() if not one.criterion.has_rows(shape, max_order)]
     if not short and max_order <= limit:
         return entries, []

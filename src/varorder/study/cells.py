@@ -1,6 +1,6 @@
 """Read ``estimates.parquet`` back as arrays, which keep each replicate's criteria together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
@@ -38,8 +38,8 @@ def read_settings(path: Path) -> Settings:
 
 
 def read_cells(estimates: Path) -> Iterator[Cells]:
-    settings = read_settings(estimates).settings
-    layout = read_metadata(estimates)["settings"]["row_groups"]
+    stored = read_metadata(estimates)["settings"]
+    settings, layout = Settings(settings=stored["settings"]).settings, stored["row_groups"]
     with pq.ParquetFile(estimates) as file:
         for (index, first, last, n), groups in groupby(range(len(layout)), layout.__getitem__):
             setting, names = settings[index], ["order", *settings[index].measures]
@@ -51,6 +51,25 @@ def read_cells(estimates: Path) -> Iterator[Cells]:
             )
             measures = dict(zip(setting.measures, others, strict=True))
             yield Cells(setting, range(first, last), n, order, measures)
+
+
+def joined_draws(blocks: Iterable[Cells]) -> list[Cells]:
+    """One for each setting and n, with all its draws."""
+    cells: dict[tuple[object, ...], list[Cells]] = {}
+    for block in blocks:
+        key = (*block.setting.labels.values(), block.n, *block.setting.values.values())
+        cells.setdefault(key, []).append(block)
+    return [
+        parts[0]._replace(
+            draws=range(parts[0].draws.start, parts[-1].draws.stop),
+            order=np.concatenate([one.order for one in parts]),
+            measures={
+                name: np.concatenate([one.measures[name] for one in parts])
+                for name in parts[0].measures
+            },
+        )
+        for parts in cells.values()
+    ]
 
 
 def mean_and_error(values: Array, *, share: bool) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from varorder.fitting.linalg import Array
 from varorder.processes.source import Source
 from varorder.storage import write_frame
 from varorder.study.cells import Cells as Block
-from varorder.study.cells import read_cells, read_settings
+from varorder.study.cells import joined_draws, read_cells, read_settings
 
 _FLAT = 1e-9
 _ROUNDING = 1e-12
@@ -44,14 +44,9 @@ class Estimate(NamedTuple):
 class Evidence:
     def __init__(self, blocks: Sequence[Block], population: pd.DataFrame, theory: pd.DataFrame):
         self.population, self.theory = population, theory
-        cells: dict[Any, list[Block]] = {}
-        for block in (one for one in blocks if one.setting.source.true_order is not None):
-            key = (*block.setting.labels.values(), block.n, *block.setting.values.values())
-            cells.setdefault(key, []).append(block)
-        self._blocks = [
-            parts[0]._replace(order=np.concatenate([one.order for one in parts]), measures={})
-            for parts in cells.values()
-        ]
+        self._blocks = joined_draws(
+            one for one in blocks if one.setting.source.true_order is not None
+        )
         self._fixed = [_draws_nothing(block.setting.source) for block in self._blocks]
         self.index = pd.DataFrame(
             [

@@ -9,9 +9,9 @@ import pandas as pd
 
 from varorder.config.setting import Setting
 from varorder.fitting.linalg import Array
-from varorder.selection.criteria import bf
+from varorder.selection.criteria import bf, bf_probabilities
 from varorder.storage import write_frame
-from varorder.study.cells import Cells, mean_and_error, read_cells, read_settings
+from varorder.study.cells import Cells, joined_draws, mean_and_error, read_cells, read_settings
 from varorder.study.estimate import Batch
 
 _CALIBRATION_SERIES = 60  # from each cell, spread over its draws
@@ -44,10 +44,7 @@ def ranked(family: Sequence[Cells]) -> pd.DataFrame:
 
 def _pooled(family: Sequence[Cells], measure: str) -> list[Array]:
     """Each cell's (replicates, criteria), averaged over its draws."""
-    cells: dict[tuple[int, int], list[Array]] = {}
-    for one in family:
-        cells.setdefault((id(one.setting), one.n), []).append(one.values(measure))
-    return [np.concatenate(draws).mean(axis=0) for draws in cells.values()]
+    return [one.values(measure).mean(axis=0) for one in joined_draws(family)]
 
 
 def _regret(hits: Array) -> Array:
@@ -72,11 +69,10 @@ def _choices(setting: Setting) -> Iterator[pd.DataFrame]:
         for n in setting.sizes:
             batch = Batch(generator.series(n, replicates), setting.max_order, np.nan, False)
             scores = bf(batch.fits()).values
-            weights = np.exp((scores.min(axis=1, keepdims=True) - scores) / 2)
             gap = scores.argmin(axis=1) - (np.nan if true is None else true)
             outcomes = {
                 "accuracy": gap == 0,
                 "under": gap < 0,
-                "probability": 1 / weights.sum(axis=1),
+                "probability": bf_probabilities(scores).max(axis=1),
             }
             yield pd.DataFrame({"family": setting.study, **outcomes})[~np.isnan(gap)]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varorder.fitting.linalg import Array
+from varorder.processes.process import penalty_bound
 from varorder.selection.criteria import mic_scale
 from varorder.storage import write_frame
 from varorder.study.cells import read_settings
@@ -48,7 +49,7 @@ def store_theory(
 def _window_recovers(curve: pd.DataFrame) -> float:
     """The share of the penalties between 0 and M with which the loss gives the true order."""
     loss, true = curve["loss"].to_numpy(), int(curve["true_order"].iloc[0])
-    bound = ((loss[:true] - loss[true]) / np.arange(true, 0, -1)).min()
+    bound = penalty_bound(loss[: true + 1])
     scores = loss + np.outer(bound * _WINDOW, np.arange(len(loss)))
     return float((scores.argmin(axis=1) == true).mean())
 
